@@ -1,0 +1,1 @@
+"""What every model shares: scenarios, kernels, random streams, the runner and the record."""

@@ -1,0 +1,192 @@
+"""What a model supplies. Every command is built on these two classes alone."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+
+from simsuite.core.reading import Reading
+from simsuite.core.scenario import Scenario
+from simsuite.core.staging import Staging
+from simsuite.core.tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from simsuite.core.results import Results
+
+S = TypeVar("S", bound=Scenario)
+Batch = TypeVar("Batch")
+Rows = Iterator[tuple[str, Table]]  # pieces of named tables, each in the order of its rows
+
+
+class Option(NamedTuple):
+    """A model's own flag; in Python and in sweep plans, a keyword of the same name."""
+
+    name: str  # legacy_build gives --legacy-build
+    help: str
+    kind: Any = bool  # bool, int, float, str, Path, or a tuple of choices
+    sets: str | None = None  # the parameter that it stands for; if None, it is for the reader
+    negatable: bool = False  # also offer --no-NAME
+    repeatable: bool = False
+    positional: bool = False  # an argument after INPUT
+
+    @property
+    def flag(self) -> str:
+        return self.name.upper() if self.positional else "--" + self.name.replace("_", "-")
+
+
+LEGACY = Option("legacy", "Give the original program's numbers, faults included.", sets="legacy")
+
+
+class Output(NamedTuple):
+    """Something that `--tables` can name: a table, or a file in the model's own format."""
+
+    name: str
+    file: str | None  # inside the result folder; None for a table with no file of its own
+    description: str
+    default: bool = True
+    formats: Mapping[str, str] = MappingProxyType({})  # column, or "*", -> "%.6g" or "%.3f"
+    nan: str = ""  # how NaN is written
+    native: bool = False  # made by Simulation.write, not from rows
+    needs: tuple[str, ...] = ()  # tables from which a native file is made
+    plotted: bool = False  # the figures are drawn from it, so it must stay small
+    dated: bool = False  # its name or content holds the time of the run
+
+
+class Chart(NamedTuple):
+    name: str  # --plots writes it as <name>.png
+    figure: "Figure"
+    description: str  # the caption, and the alternative text
+
+
+class Sample(NamedTuple):
+    """A ready input in sample_inputs/<model>."""
+
+    input: str
+    options: Mapping[str, Any] = MappingProxyType({})  # files are named relative to that folder
+
+
+class Footprint(NamedTuple):
+    """Estimates in bytes, so that a run that cannot fit says so before it starts."""
+
+    memory: float = 0  # shared by all threads
+    memory_per_thread: float = 0
+    disk: float = 0
+
+
+@dataclass(frozen=True)
+class Job(Generic[S]):
+    """What is asked of a Simulation."""
+
+    scenario: S
+    seed: int
+    replicates: range  # counted from 0; a sweep may ask for any part
+    tables: frozenset[str]  # nothing else need be computed; always holds "summary"
+    threads: int = 1
+    clock: datetime = field(default_factory=datetime.now)
+
+
+class Simulation(ABC, Generic[S, Batch]):
+    """One run of one scenario. The runner owns the loop and the threads.
+
+    Set-up belongs in `prepare`: a Simulation is also made just to ask for its footprint.
+    """
+
+    sequential = False  # True if each chunk starts where the last one ended
+
+    def __init__(self, job: Job[S]) -> None:
+        self.job = job
+        self.scenario = job.scenario
+        self.warnings: list[str] = []
+
+    def footprint(self) -> Footprint:
+        return Footprint()
+
+    def prepare(self) -> None:
+        """Build what all replicates share."""
+
+    def chunk_size(self) -> int:
+        """Replicates per `simulate` call: a few hundredths of a second, whatever the threads."""
+        return 1
+
+    @abstractmethod
+    def simulate(self, replicates: range) -> Batch:
+        """Run a chunk of replicates. Called on any thread."""
+
+    @abstractmethod
+    def tabulate(self, batch: Batch) -> Rows:
+        """The chunk's rows of `summary` and other tables by replicate. Called on any thread."""
+
+    def accumulate(self, batch: Batch) -> Rows:
+        """Add the chunk to running totals. Called in order; what it yields is written at once."""
+        return iter(())
+
+    def conclude(self) -> Rows:
+        """The tables over all replicates."""
+        return iter(())
+
+    def write(self, output: Output, tables: Mapping[str, Table], path: Path) -> None:
+        """Write a native file to a temporary path, from `summary` and the tables that it needs."""
+        raise NotImplementedError(output.name)
+
+
+class Model(ABC, Generic[S]):
+    """A model as the commands see it. Importing one must not import numba."""
+
+    scenario_type: type[S]
+    verification: str  # a sentence or two on how far it is verified, and against what
+    outcomes: Mapping[str, str]  # the columns of `summary` after `replicate` -> their meaning
+    samples: tuple[Sample, ...]
+    options: tuple[Option, ...] = ()
+    warmups: tuple[Mapping[str, Any], ...] = ({},)  # overrides of a sample that reach all kernels
+    default_input: str | None = None
+    key_columns: frozenset[str] = frozenset()  # headers that identify a row, in any of its files
+    name_stamp: str | None = None  # a pattern for the time of the run in its file names
+    volatile_lines: Mapping[str, int] = MappingProxyType({})  # file pattern -> leading lines
+
+    @property
+    def name(self) -> str:
+        return self.scenario_type.model
+
+    @abstractmethod
+    def read(self, path: Path, reading: Reading) -> None:
+        """Translate the native input into `reading`, obeying `reading.options`."""
+
+    @abstractmethod
+    def outputs(self, scenario: S, clock: datetime) -> list[Output]:
+        """All that a run can write, apart from summary.csv, run.json and figures."""
+
+    @abstractmethod
+    def simulation(self, job: Job[S]) -> Simulation[S, Any]: ...
+
+    @abstractmethod
+    def figures(self, results: "Results") -> Iterator[Chart]:
+        """Figures from the scenario, `summary` and the tables marked as plotted."""
+
+    def recognises(self, path: Path) -> bool:
+        """Whether an input that another model refused looks like one of ours."""
+        return False
+
+    def shared_folder(self, scenario: S) -> Path | None:
+        """Where the original wrote, if a run without -o must write there too."""
+        return None
+
+    def shared_name(self, scenario: S, clock: datetime, name: str) -> str:
+        """What run.json, summary.csv or a figure is called in the shared folder."""
+        return name
+
+    def sample_folder(self) -> Path:
+        package = Path(__file__).resolve().parents[1]
+        checkout = package.parent / "sample_inputs" / self.name
+        in_checkout = (package.parent / "pyproject.toml").exists() and checkout.is_dir()
+        return checkout if in_checkout else package / "sample_inputs" / self.name
+
+    def write_samples(self, staging: Staging) -> None:
+        folder = self.sample_folder()
+        for file in sorted(folder.rglob("*")):
+            if file.is_file():
+                staging.path(file.relative_to(folder).as_posix()).write_bytes(file.read_bytes())

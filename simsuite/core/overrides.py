@@ -1,0 +1,145 @@
+"""`--set NAME=VALUE` and `NAME*=FACTOR`, for any parameter of any model."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simsuite.core.errors import InputError, quote, suggest
+from simsuite.core.parameters import Parameters, to_plain
+from simsuite.core.reading import Location, dotted
+
+
+class Override(NamedTuple):
+    name: str
+    value: Any  # text is read as the parameter's kind demands
+    scales: bool = False
+    place: str = ""  # for messages, where `--set NAME` would mislead
+
+    def where(self) -> str:
+        return self.place or f"--set {self.name}"
+
+
+# Texts as on the command line, or a mapping in which a name that ends in * scales.
+Overrides = Mapping[str, Any] | Iterable[str | Override]
+
+
+def parse_overrides(given: Overrides) -> list[Override]:
+    if isinstance(given, Mapping):
+        return [_named(name, to_plain(value)) for name, value in given.items()]
+    items = [given] if isinstance(given, str) else given
+    return [item if isinstance(item, Override) else _parse(item) for item in items]
+
+
+def _parse(text: str) -> Override:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise InputError.at(f"--set {quote(text)}", "write NAME=VALUE, or NAME*=FACTOR to scale.")
+    return _named(name, value.strip())
+
+
+def _named(name: str, value: Any) -> Override:
+    name = name.strip()
+    scales = name.endswith("*") and not name.endswith(".*")
+    return Override(name[:-1].rstrip() if scales else name, value, scales)
+
+
+def _children(value: Any) -> dict[Any, Any]:
+    if isinstance(value, Parameters):
+        return dict(value.__dict__)
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, list | tuple) or np.ndim(value):
+        return dict(enumerate(value))
+    return {}
+
+
+def find(root: Any, name: str) -> list[Location]:
+    """The locations that a dotted name means: in any letter case, with `*` for every item."""
+    found: list[tuple[Location, Any]] = [((), root)]
+    for step in name.split("."):
+        found = [
+            ((*location, key), child)
+            for location, value in found
+            for key, child in _matching(_children(value), step.strip(), location)
+        ]
+    return [location for location, _ in found]
+
+
+def _matching(children: dict[Any, Any], step: str, location: Location) -> list[tuple[Any, Any]]:
+    if step in children:
+        return [(step, children[step])]
+    if matches := [
+        (key, child)
+        for key, child in children.items()
+        if step.casefold() in ("*", str(key).casefold())
+    ]:
+        return matches
+    if not children:
+        raise LookupError(f'"{dotted(location)}" has no parts.')
+    if 0 in children:
+        raise LookupError(
+            f'the items of "{dotted(location)}" are numbered 0 to {len(children) - 1}.'
+        )
+    raise LookupError(f"unknown parameter {quote(step)}." + suggest(step, map(str, children)))
+
+
+def value_at(root: Any, location: Location) -> Any:
+    for step in location:
+        root = getattr(root, str(step)) if isinstance(root, Parameters) else root[step]
+    return root
+
+
+def replaced(root: Any, location: Location, value: Any) -> Any:
+    """A copy with one value replaced, plain along the way to it and shared everywhere else."""
+    if not location:
+        return value
+    children = _children(root)
+    children[location[0]] = replaced(children.get(location[0]), location[1:], value)
+    return children if isinstance(root, Parameters | Mapping) else list(children.values())
+
+
+def new_value(override: Override, old: Any) -> Any:
+    value = override.value
+    if isinstance(value, str) and (override.scales or not isinstance(old, str)):
+        value = _from_text(value)
+    if override.scales:
+        if not _is_number(value) or not math.isfinite(value):
+            raise InputError.at(override.where(), f"the factor {quote(value)} is not a number.")
+        return _scaled(old, value, override)
+    if _is_number(value) and isinstance(old, list | tuple | np.ndarray):
+        return _filled(old, value)
+    return value
+
+
+def _from_text(text: str) -> Any:
+    try:
+        value = json.loads(text)
+    except (ValueError, RecursionError):
+        try:
+            value = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+        except ValueError:
+            return text
+    return text if isinstance(value, int) and abs(value) > 1e300 else value
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _filled(old: Any, number: float) -> Any:
+    if isinstance(old, np.ndarray):
+        return np.full(old.shape, float(number))
+    return [_filled(item, number) for item in old] if isinstance(old, list | tuple) else number
+
+
+def _scaled(old: Any, factor: float, override: Override) -> Any:
+    if isinstance(old, list | tuple):
+        return [_scaled(item, factor, override) for item in old]
+    if not _is_number(old) and not isinstance(old, np.ndarray):
+        raise InputError.at(override.where(), f"only numbers can be scaled, not {quote(old)}.")
+    with np.errstate(over="ignore"):
+        product = old * float(factor)
+    return round(product) if isinstance(old, int) and math.isfinite(product) else product

@@ -1,0 +1,73 @@
+"""What a reader hands over: plain data, and the place that each value came from."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from simsuite.core.errors import InputError, Problem, suggest
+from simsuite.core.limits import MAX_FILE_BYTES
+
+Location = tuple[str | int, ...]  # the way to a value inside a scenario
+# A place in words, or a function from the rest of a location (an array's indices) to words.
+Place = str | Callable[[Location], str]
+
+
+def dotted(location: Location) -> str:
+    return ".".join(map(str, location))
+
+
+@dataclass
+class Reading:
+    """An input, translated but not yet validated; afterwards, a scenario's provenance."""
+
+    source: str = ""  # the input's path as it was typed
+    data: dict[str, Any] = field(default_factory=dict)
+    places: dict[Location, Place] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)  # reported with those of validation
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # shown on every run: the region used, say
+    details: list[str] = field(default_factory=list)  # shown by --check alone
+    files: dict[str, str] = field(default_factory=dict)  # path -> SHA-256
+    options: dict[str, Any] = field(default_factory=dict)  # the model's own, where given
+    changes: dict[str, Any] = field(default_factory=dict)  # overridden name -> value it had
+    tables: tuple[str, ...] | None = None  # an earlier run's choice, when rebuilding it
+    clock: datetime | None = None  # an earlier run's time, for formats that hold one
+
+    def place(self, location: Location) -> str:
+        """Where the value at this location came from, as exactly as is known."""
+        for length in range(len(location), -1, -1):
+            place = self.places.get(location[:length])
+            if place is not None:
+                return place if isinstance(place, str) else place(location[length:])
+        return ", ".join(filter(None, [self.source, dotted(location)]))
+
+    def warn(self, place: object, message: str) -> None:
+        self.warnings.append(str(Problem(str(place), message)))
+
+    def refuse(self, place: object, message: str) -> None:
+        self.problems.append(Problem(str(place), message))
+
+    def read_bytes(self, path: Path) -> bytes:
+        """The content of an input file, which is thereby put on the run's record."""
+        if path.is_dir():
+            raise InputError.at(path, "this is a folder; a file is needed here.")
+        try:
+            with path.open("rb") as file:
+                content = b"" if path.stat().st_size > MAX_FILE_BYTES else file.read(1 << 20)
+                while content and len(content) <= MAX_FILE_BYTES and (more := file.read(1 << 25)):
+                    content += more
+                size = max(len(content), path.stat().st_size)
+        except FileNotFoundError:
+            near = [entry.name for entry in path.parent.glob("*")] if path.parent.is_dir() else []
+            raise InputError.at(path, "no such file." + suggest(path.name, near, 0)) from None
+        except OSError as error:
+            raise InputError.at(path, f"cannot be read ({error.strerror}).") from None
+        if size > MAX_FILE_BYTES:
+            raise InputError.at(path, f"the file is larger than {MAX_FILE_BYTES >> 20} MiB.")
+        if not content:
+            raise InputError.at(path, "the file is empty.")
+        self.files[str(path)] = hashlib.sha256(content).hexdigest()
+        return content
