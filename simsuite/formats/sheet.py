@@ -1,0 +1,91 @@
+"""Rows of cells, from a CSV file or a worksheet alike."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from simsuite.core.errors import InputError, Problem, quote, suggest
+from simsuite.core.reading import Reading
+from simsuite.formats.text import fold
+from simsuite.formats.values import AmbiguousNumberError, DecimalMark, parse_number
+
+_ROWS_SEARCHED_FOR_HEADER = 20
+
+
+class Unusable(NamedTuple):
+    """A cell that has no value to give, and why."""
+
+    reason: str
+
+
+class Row(NamedTuple):
+    number: int  # as the user's program shows it
+    cells: list[Any]  # text is trimmed, and an empty cell is ""
+
+    def cell(self, column: int) -> Any:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+@dataclass
+class Sheet:
+    file: str
+    name: str | None  # None for a CSV file
+    rows: list[Row]  # without the empty ones
+    mark: DecimalMark = "usual"
+
+    def place(self, row: Row | None = None, column: int | None = None) -> str:
+        where = self.file if self.name is None else f"{self.file}, sheet {self.name}"
+        if row is None:
+            return where
+        if column is None:
+            return f"{where}, row {row.number}"
+        if self.name is None:
+            return f"{where}, row {row.number}, column {column + 1}"
+        return f"{where}, cell {column_letters(column)}{row.number}"
+
+    def number(self, row: Row, column: int, reading: Reading, place: str | None = None) -> Any:
+        """A cell as a number. Other content comes back as text, for validation to name."""
+        cell = row.cell(column)
+        try:
+            if isinstance(cell, Unusable):
+                reason = cell.reason
+            else:
+                return str(cell) if isinstance(cell, bool) else parse_number(cell, self.mark)
+        except AmbiguousNumberError as error:
+            reason = str(error)
+        reading.refuse(place or self.place(row, column), reason)
+        return ""
+
+    def table(
+        self, required: Mapping[str, Sequence[str]], optional: Mapping[str, Sequence[str]] = {}
+    ) -> tuple[dict[str, int], list[Row]]:
+        """Find the header, below any title: each wanted column's position, and the rows below.
+
+        The arguments map our name of a column to its accepted headers.
+        """
+        wanted = {fold(h): name for name, all_ in {**required, **optional}.items() for h in all_}
+        candidates = self.rows[:_ROWS_SEARCHED_FOR_HEADER]
+        if not candidates:
+            raise InputError.at(self.place(), "there are no rows.")
+        header = max(candidates, key=lambda row: sum(fold(c) in wanted for c in row.cells))
+        columns: dict[str, int] = {}
+        problems = []
+        for position, cell in enumerate(header.cells):
+            name = wanted.get(fold(cell))
+            if name is not None and columns.setdefault(name, position) != position:
+                message = f"the column {quote(cell)} is there twice; keep one."
+                problems.append(Problem(self.place(header, position), message))
+        others = [str(cell) for cell in header.cells if cell != "" and fold(cell) not in wanted]
+        for name, headers in required.items():
+            if name not in columns:
+                hint = suggest(headers[0], others, 0).replace("Did you mean", "Is it")
+                message = f'there is no column "{headers[0]}".{hint}'
+                problems.append(Problem(self.place(header), message))
+        if problems:
+            raise InputError(problems)
+        below = [row for row in self.rows if row.number > header.number]
+        return columns, [row for row in below if any(row.cell(c) != "" for c in columns.values())]

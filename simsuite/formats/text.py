@@ -1,0 +1,69 @@
+"""Text files in whatever encoding and with whatever line ends they were saved."""
+
+import codecs
+import unicodedata
+from pathlib import Path
+
+from simsuite.core.errors import InputError
+from simsuite.core.reading import Reading
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+
+
+def read_text(path: Path, reading: Reading) -> str:
+    """The file's text, with LF line ends."""
+    content = reading.read_bytes(path)
+    if content.startswith(_WORKBOOK_MARKS):
+        raise InputError.at(path, "this is a workbook or an archive; a text file is needed here.")
+    encoding = _marked_encoding(content)
+    try:
+        text, guessed = content.decode(encoding or "utf-8"), False
+    except UnicodeDecodeError as error:
+        if encoding:
+            message = f"byte {error.start} is not {error.encoding} text. Is the file cut?"
+            raise InputError.at(path, message) from None
+        encoding = _guess_code_page(content)
+        text, guessed = content.decode(encoding, errors="replace"), True
+    if "\0" in text:
+        raise InputError.at(path, "this is a binary file; a text file is needed here.")
+    if guessed:
+        message = f"not UTF-8, so read as {encoding}. If names look wrong, save it as UTF-8."
+        reading.warn(path, message)
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:400]
+    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        if start[high::2].count(0) > len(start) // 4 >= 1 and 0 not in start[low::2]:
+            return encoding
+    return None
+
+
+def _guess_code_page(content: bytes) -> str:
+    """Western, unless whole words are beyond ASCII: a few accents are too little to guess from."""
+    beyond = bytes(byte > 127 for byte in range(256))
+    if b"\1\1\1\1" not in content.translate(beyond):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    lines = b"\n".join(line for line in content[: 1 << 20].splitlines() if not line.isascii())
+    best = from_bytes(lines, cp_isolation=["cp1252", *_CODE_PAGES]).best()
+    return best.encoding if best else "cp1252"
+
+
+def fold(name: object) -> str:
+    """A name as it is compared: letter case, stray blanks and invisible marks do not count."""
+    text = unicodedata.normalize("NFKC", str(name)).replace("\u200b", "").replace("\ufeff", "")
+    return " ".join(text.casefold().split())
