@@ -1,0 +1,77 @@
+"""The command line: the only place that prints or exits. Importing it imports only click."""
+
+import gc
+import importlib
+import os
+import signal
+import sys
+from typing import Any
+
+import click
+
+from simsuite.core.version import __version__
+from simsuite.models import REGISTRY
+
+# Each is the `command` of the module of its name here, imported only when it is called.
+COMMANDS = {
+    "sample": "Write a ready input to start from.",
+    "params": "List a model's parameters.",
+    "warmup": "Compile every kernel once, before a job array starts.",
+}
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*REGISTRY, *COMMANDS]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in REGISTRY:
+            from simsuite.cli.model_command import model_command
+
+            return model_command(cmd_name)
+        if cmd_name in COMMANDS:
+            return importlib.import_module(f"simsuite.cli.{cmd_name}").command
+        if ctx.resilient_parsing:
+            return None
+        from simsuite.core.errors import quote, suggest
+
+        hint = suggest(cmd_name, self.list_commands(ctx), 0)
+        raise click.UsageError(f"no command {quote(cmd_name)}.{hint}", ctx)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Models"):
+            formatter.write_dl([(name, entry.summary) for name, entry in REGISTRY.items()])
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        from simsuite.cli.console import failures_explained
+
+        with failures_explained():
+            return super().invoke(ctx)
+
+
+@click.group(
+    "simsuite",
+    cls=Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="\b\nExample:\n  simsuite sample simfluve\n  simsuite simfluve Simflu6_input.csv -n 500",
+)
+@click.version_option(__version__, prog_name="simsuite", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Run five legacy epidemic simulators from the input files that you already have."""
+
+
+def main() -> None:
+    # We thread across replicates; idle BLAS threads would cost start-up time and address space.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)  # imports make many objects and next to no garbage
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a cluster's time limit
+    try:
+        cli(prog_name="simsuite")
+    except SystemExit as exit_:
+        if exit_.code == 130:
+            sys.stderr.flush()
+            os._exit(130)  # a kernel cannot be stopped, and its thread must not be waited for
+        gc.freeze()  # spares the interpreter a last collection over all of numba
+        raise

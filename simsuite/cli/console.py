@@ -1,0 +1,102 @@
+"""Messages, progress and exit codes. Results go to stdout, and all else to stderr."""
+
+import contextlib
+import errno
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import click
+
+from simsuite.core.errors import InputError, RunError
+from simsuite.formats.safe_text import terminal_text
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def tell(kind: str, message: str) -> None:
+    colour = {"Error": "red", "Warning": "yellow"}.get(kind)
+    lead = "\r\x1b[K" if sys.stderr.isatty() else ""  # over a progress bar, if there is one
+    with contextlib.suppress(OSError):
+        click.echo(f"{lead}{click.style(kind + ':', fg=colour)} {terminal_text(message)}", err=True)
+
+
+def show(text: str) -> None:
+    click.echo(terminal_text(text))
+
+
+def show_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int] = ()
+) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, title in enumerate(header):
+        side: Any = "right" if index in numeric else "left"
+        table.add_column(Text(terminal_text(title)), justify=side, overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(terminal_text(cell)) for cell in row))
+    # Off a terminal no line is folded, so that grep finds whole rows.
+    console = Console(width=None if sys.stdout.isatty() else 1000)
+    with console.capture() as captured:
+        console.print(table)
+    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def rounded(value: float) -> str:
+    if value != value:
+        return ""
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+@contextlib.contextmanager
+def failures_explained() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        for line in error.lines():
+            tell("Error", line)
+        raise SystemExit(BAD_INPUT) from None
+    except KeyboardInterrupt:
+        tell("Stopped", "interrupted. No file was left half written.")
+        raise SystemExit(INTERRUPTED) from None
+    except BrokenPipeError:
+        raise  # click ends quietly
+    except (RunError, OSError, MemoryError) as error:
+        tell("Error", _advice(error))
+        raise SystemExit(FAILED) from None
+
+
+def _advice(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory. Ask for fewer --threads or --tables. Earlier results are unchanged."
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return (
+            f"the results do not fit ({error.strerror}). Free some space, ask for fewer --tables "
+            "or choose another folder with -o. Earlier results are unchanged."
+        )
+    return str(error)
+
+
+@contextlib.contextmanager
+def progress(total: int, unit: str, quiet: bool) -> Iterator[Any]:
+    """Gives a function to call with each count done. Also explains a pause to compile."""
+    from simsuite.core.kernel_cache import compile_listeners
+
+    def compiling() -> None:
+        compile_listeners.remove(compiling)
+        tell("Note", "compiling, first run only.")
+
+    with contextlib.ExitStack() as stack:
+        if not quiet:
+            compile_listeners.append(compiling)
+            stack.callback(compile_listeners.clear)
+        if quiet or not sys.stderr.isatty():
+            yield lambda count: None
+        else:
+            from tqdm import tqdm
+
+            yield stack.enter_context(tqdm(total=total, unit=f" {unit}", leave=False)).update

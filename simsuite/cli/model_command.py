@@ -1,0 +1,138 @@
+"""`simsuite MODEL INPUT`, built for any model from what it declares."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from simsuite.cli import console
+from simsuite.cli.options import OUT, QUIET, SEED, SET, THREADS, given, model_parameters
+from simsuite.cli.params import show_parameters
+from simsuite.core.model import Model
+from simsuite.core.overrides import parse_overrides
+from simsuite.core.results import Results
+from simsuite.core.tables import as_array
+from simsuite.models import REGISTRY, get_model
+from simsuite.pipeline.loading import load_scenario
+from simsuite.pipeline.running import Listener, Request, Run, default_request, run_overrides, settle
+
+
+def model_command(name: str) -> click.Command:
+    model = get_model(name)
+    source = click.Argument(["source"], metavar="INPUT")
+    if model.default_input:
+        source = click.Argument(["source"], metavar="[INPUT]", default=model.default_input)
+    example = f"simsuite {name} {model.samples[0].input} -n 100 --plots -o results/first"
+    return click.Command(
+        name,
+        callback=functools.partial(_run, model),
+        params=[
+            source,
+            OUT,
+            SEED,
+            click.Option(
+                ["-n", "--replicates"],
+                type=int,
+                metavar="N",
+                help="Number of simulations.  [default: the input's]",
+            ),
+            THREADS,
+            SET,
+            *model_parameters(model),
+            click.Option(
+                ["--tables"],
+                metavar="NAME,...",
+                help="Write only these tables, and the summary. --check lists them.",
+            ),
+            click.Option(["--check"], is_flag=True, help="Show what was read; run nothing."),
+            click.Option(["--plots"], is_flag=True, help="Also write the figures as PNG."),
+            QUIET,
+        ],
+        help=f"{REGISTRY[name].summary}\n\nINPUT is the model's own input, or the run.json of an "
+        f"earlier run. {model.verification}",
+        epilog=f"\b\nExample:\n  simsuite sample {name}\n  {example}",
+    )
+
+
+class _Terminal(Listener):
+    def __init__(self, advance: Callable[[int], object]) -> None:
+        self._advance = advance
+
+    def note(self, message: str) -> None:
+        console.tell("Note", message)
+
+    def advance(self, replicates: int) -> None:
+        self._advance(replicates)
+
+
+def _run(
+    model: Model[Any],
+    /,
+    source: str,
+    out: Path | None,
+    seed: int | None,
+    replicates: int | None,
+    threads: int | None,
+    overrides: tuple[str, ...],
+    tables: str | None,
+    check: bool,
+    plots: bool,
+    quiet: bool,
+    **options: Any,
+) -> None:
+    changes = [*parse_overrides(overrides), *run_overrides(seed, replicates)]
+    scenario = settle(load_scenario(model, source, given(options), changes))
+    request = default_request(scenario, Path(source)) if out is None else Request(out)
+    request.tables, request.threads, request.plots = tables, threads, plots
+    run = Run(scenario, request)
+    for warning in scenario.warnings:
+        console.tell("Warning", warning)
+    once = [] if scenario.stochastic else ["this input is deterministic, so it runs once."]
+    for note in [] if quiet else [*scenario.notes, *once]:
+        console.tell("Note", note)
+    if check:
+        if not quiet:
+            _show_check(run, source)
+        return
+    with console.progress(scenario.replicates, "replicates", quiet) as advance:
+        request.listener = _Terminal(advance)
+        results = run.execute()
+    for warning in results.warnings:
+        if warning not in scenario.warnings:
+            console.tell("Warning", warning)
+    if not quiet:
+        _show_results(results)
+
+
+def _show_check(run: Run, source: str) -> None:
+    show_parameters(run.scenario)
+    for line in ["", *run.scenario.origin.details]:
+        console.show(line)
+    console.show_table(
+        ["Table", "Written", "File", "Content"],
+        [
+            [o.name, "yes" if o in run.outputs else "no", o.file or "", o.description]
+            for o in run.offered
+        ],
+    )
+    console.show(f"\n{source} is valid. Nothing was run.")
+
+
+def _show_results(results: Results) -> None:
+    scenario = results.scenario
+    many = scenario.replicates > 1
+    rows = []
+    for name, column in results.columns("summary").items():
+        if name != "replicate":
+            values = as_array(column).astype(float)
+            values = values[np.isfinite(values)]
+            figures = [values.mean(), *np.percentile(values, [2.5, 97.5])] if values.size else []
+            rows.append([name, *map(console.rounded, figures[: 3 if many else 1])])
+    count = f"{scenario.replicates:,} replicate{'s' * many}, seed {scenario.seed}"
+    console.show(f"{scenario.model}: {count if scenario.stochastic else 'deterministic'}\n")
+    header = ["Outcome", "Mean", "2.5%", "97.5%"] if many else ["Outcome", "Value"]
+    console.show_table(header, rows, numeric=(1, 2, 3))
+    console.show("\nWrote:\n" + "\n".join(f"  {file}" for file in results.files))

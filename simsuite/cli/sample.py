@@ -1,0 +1,39 @@
+"""`simsuite sample`."""
+
+import os
+import shlex
+import subprocess
+from pathlib import Path
+
+import click
+
+from simsuite.cli import console
+from simsuite.cli.options import as_arguments
+from simsuite.core.errors import InputError, Problem
+from simsuite.core.staging import Staging, sha256_of
+from simsuite.models import REGISTRY, get_model
+from simsuite.pipeline.loading import sample_options
+
+
+@click.command("sample", epilog="\b\nExample:\n  simsuite sample simfluve my-study")
+@click.argument("name", type=click.Choice(list(REGISTRY)), metavar="MODEL")
+@click.argument("folder", type=click.Path(path_type=Path), default=".", metavar="[DIR]")
+def command(name: str, folder: Path) -> None:
+    """Write a ready input into DIR (default: here), and print the command that runs it."""
+    model = get_model(name)
+    with Staging(folder) as staging:
+        model.write_samples(staging)
+        edited = [
+            Problem(str(folder / file), "this file exists and would be lost. Name another folder.")
+            for file in staging.names
+            if (folder / file).exists()
+            and sha256_of(folder / file) != sha256_of(staging.path(file))
+        ]
+        if edited:
+            raise InputError(edited)
+        files = staging.commit()
+    console.show("Wrote:\n" + "\n".join(f"  {file}" for file in files) + "\n\nRun it with:")
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    for sample in model.samples:
+        options = as_arguments(model.options, sample_options(model, sample, folder))
+        console.show("  " + join(["simsuite", name, str(folder / sample.input), *options]))

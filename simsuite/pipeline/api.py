@@ -1,0 +1,61 @@
+"""The public functions `load` and `run`."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from simsuite.core.errors import InputWarning
+from simsuite.core.overrides import Overrides
+from simsuite.core.results import Results
+from simsuite.core.scenario import Scenario
+from simsuite.models import get_model
+from simsuite.pipeline.loading import Source, load_sample, load_scenario
+from simsuite.pipeline.running import Request, Run, settle
+
+
+def load(
+    model: str, source: Source | None = None, overrides: Overrides = (), **options: Any
+) -> Scenario:
+    """Read and validate an input, or raise InputError with all that is wrong with it.
+
+    source: the native file or folder; a run.json; plain data (dicts, lists, arrays and
+        DataFrames) under the names that `simsuite params` shows; or None for the sample.
+    overrides: as --set, for example {"strata.0.size": 500} or ["beta_baseline*=1.2"].
+    options: the model's own flags, for example legacy=True.
+    """
+    found = get_model(model)
+    if source is None:
+        scenario = load_sample(found, overrides=overrides, options=options)
+    else:
+        scenario = load_scenario(found, source, options, overrides)
+    _warn(scenario.warnings)
+    return scenario
+
+
+def run(
+    scenario: Scenario,
+    *,
+    seed: int | None = None,
+    replicates: int | None = None,
+    threads: int | None = None,
+    tables: Iterable[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    plots: bool = False,
+) -> Results:
+    """Simulate a scenario. The keywords mean what the command line's flags do.
+
+    Without `out` nothing is written, and all tables are held in memory. With it the run writes
+    what the command would, and a large table is read back from its file when asked for.
+    """
+    folder = None if out is None else Path(out)
+    request = Request(folder, tables=tables, threads=threads, plots=plots)
+    results = Run(settle(scenario, seed, replicates), request).execute()
+    _warn(message for message in results.warnings if message not in scenario.warnings)
+    return results
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, InputWarning, stacklevel=3)

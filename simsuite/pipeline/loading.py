@@ -1,0 +1,112 @@
+"""From a native input, an earlier run's record or plain data to a Scenario."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic.fields import FieldInfo
+
+from simsuite.core.errors import InputError, Problem, quote, suggest
+from simsuite.core.model import Model, Option, Sample
+from simsuite.core.overrides import Override, Overrides, parse_overrides
+from simsuite.core.parameters import to_plain
+from simsuite.core.reading import Reading, dotted
+from simsuite.core.record import RunRecord
+from simsuite.core.scenario import Scenario
+from simsuite.formats.text import read_text
+from simsuite.models import REGISTRY, get_model
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+
+
+def load_scenario(
+    model: Model[Any], source: Source, options: Mapping[str, Any] = {}, overrides: Overrides = ()
+) -> Scenario:
+    given = _given_options(model, options)
+    reading = Reading(options={option.name: value for option, value in given.items()})
+    if isinstance(source, Mapping):
+        _refuse_reader_options(given, "plain data")
+        reading.data = to_plain(source, FieldInfo.from_annotation(model.scenario_type))
+    else:
+        reading.source = os.fspath(source)
+        path = Path(source)
+        if path.suffix.casefold() == ".json" and not path.is_dir():
+            _refuse_reader_options(given, "an earlier run's record")
+            _restore(model, path, reading)
+        else:
+            _read_native(model, path, reading)
+    flags = [Override(o.sets, value, place=o.flag) for o, value in given.items() if o.sets]
+    return model.scenario_type.from_reading(reading, [*flags, *parse_overrides(overrides)])
+
+
+def load_sample(
+    model: Model[Any],
+    sample: Sample | None = None,
+    options: Mapping[str, Any] = {},
+    overrides: Overrides = (),
+) -> Scenario:
+    sample, folder = sample or model.samples[0], model.sample_folder()
+    all_options = {**sample_options(model, sample, folder), **options}
+    return load_scenario(model, folder / sample.input, all_options, overrides)
+
+
+def sample_options(model: Model[Any], sample: Sample, folder: Path) -> dict[str, Any]:
+    files = {option.name for option in model.options if option.kind is Path}
+    return {name: folder / v if name in files else v for name, v in sample.options.items()}
+
+
+def read_record(path: Path, reading: Reading | None = None) -> RunRecord:
+    try:
+        data = json.loads(read_text(path, reading or Reading()))
+    except json.JSONDecodeError as error:
+        raise InputError.at(f"{path}, line {error.lineno}", f"not JSON: {error.msg}.") from None
+    except RecursionError:
+        raise InputError.at(path, "it is nested too deeply to be a run.json.") from None
+    return RunRecord.from_data(data, path)
+
+
+def _given_options(model: Model[Any], options: Mapping[str, Any]) -> dict[Option, Any]:
+    known = {option.name: option for option in model.options}
+    if unknown := [name for name in options if name not in known]:
+        raise InputError(
+            Problem(model.name, f"unknown option {quote(name)}." + suggest(name, known))
+            for name in unknown
+        )
+    return {
+        option: os.fspath(value) if isinstance(value, os.PathLike) else to_plain(value)
+        for name, option in known.items()
+        if (value := options.get(name)) is not None
+    }
+
+
+def _refuse_reader_options(given: Mapping[Option, Any], source: str) -> None:
+    message = f"this says how to read the native input, and does not apply to {source}."
+    if problems := [Problem(option.flag, message) for option in given if not option.sets]:
+        raise InputError(problems)
+
+
+def _restore(model: Model[Any], path: Path, reading: Reading) -> None:
+    record = read_record(path, reading)
+    if record.model != model.name:
+        message = f"this is a run of {quote(record.model)}. Use: simsuite {record.model} {path}"
+        raise InputError.at(path, message)
+    reading.data = record.parameters
+    reading.places[()] = lambda location: f"{path}, {dotted(('parameters', *location))}"
+    reading.source, reading.clock = record.input, record.clock
+    reading.tables = tuple(record.tables)
+    reading.options = record.options | reading.options
+    reading.changes = dict(record.changes)
+
+
+def _read_native(model: Model[Any], path: Path, reading: Reading) -> None:
+    try:
+        model.read(path, reading)
+    except InputError as error:
+        if path.exists() and not model.recognises(path):
+            for other in REGISTRY:
+                if other != model.name and get_model(other).recognises(path):
+                    message = f"this looks like an input of {other}. Use: simsuite {other} {path}"
+                    raise InputError.at(path, message) from None
+        raise InputError(reading.problems + error.problems) from None

@@ -1,0 +1,233 @@
+"""From a Scenario to Results, in memory or in a folder."""
+
+import functools
+import os
+import shutil
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from simsuite.core.errors import InputError, Problem, quote, suggest
+from simsuite.core.limits import MAX_THREADS, in_units, usable_cores, usable_memory
+from simsuite.core.model import Job, Model, Output, Simulation
+from simsuite.core.overrides import Override
+from simsuite.core.parameters import to_plain
+from simsuite.core.record import FORMAT_VERSION, RunRecord
+from simsuite.core.results import Results
+from simsuite.core.runner import Sink, run_replicates
+from simsuite.core.scenario import Scenario
+from simsuite.core.staging import Staging, sha256_of
+from simsuite.core.version import __version__
+from simsuite.formats.safe_text import file_name
+from simsuite.models import get_model
+
+LARGE_OUTPUT_BYTES = 1e9
+
+# Writes one more file into a result folder, from the results and their record so far.
+Extra = Callable[[Results, RunRecord, Path], None]
+
+
+class Listener:
+    """Hears what a run has to say. This one ignores it all."""
+
+    def note(self, message: str) -> None:
+        pass
+
+    def advance(self, replicates: int) -> None:
+        pass
+
+
+@dataclass
+class Request:
+    """How to run a scenario. Nothing here changes its numbers."""
+
+    folder: Path | None = None  # None keeps all tables in memory
+    shared: bool = False  # other runs write to this folder too
+    tables: Iterable[str] | None = None
+    threads: int | None = None
+    plots: bool = False
+    extras: Mapping[str, Extra] = field(default_factory=dict)  # by file name
+    listener: Listener = field(default_factory=Listener)
+
+
+def run_overrides(seed: int | None, replicates: int | None) -> list[Override]:
+    flags = [Override("seed", seed, place="--seed"), Override("replicates", replicates, place="-n")]
+    return [flag for flag in flags if flag.value is not None]
+
+
+def settle(scenario: Scenario, seed: int | None = None, replicates: int | None = None) -> Scenario:
+    """The scenario as it will run: with a seed, and just once if it is deterministic."""
+    if seed is None and scenario.seed is None:
+        seed = 1 + int.from_bytes(os.urandom(4)) % (2**31 - 2) if scenario.stochastic else 0
+    if changes := run_overrides(seed, replicates):
+        scenario = scenario.replace(changes)
+    if not scenario.stochastic and scenario.replicates != 1:
+        scenario = scenario.replace({"replicates": 1})
+    return scenario
+
+
+def default_request(scenario: Scenario, source: Path) -> Request:
+    """Where results go without -o."""
+    if (shared := get_model(scenario.model).shared_folder(scenario)) is not None:
+        return Request(shared, shared=True)
+    name = source.resolve().name if source.is_dir() else source.stem
+    return Request(Path("results", file_name(name)))
+
+
+def choose_outputs(offered: list[Output], names: Iterable[str]) -> list[Output]:
+    """The named outputs, and the summary. A name may be in any letter case."""
+    exact = {output.name for output in offered}
+    by_folded = {output.name.casefold(): output.name for output in offered}
+    given = [name.strip() for name in (names.split(",") if isinstance(names, str) else names)]
+    chosen = {n if n in exact else by_folded.get(n.casefold(), n) for n in given if n}
+    if unknown := sorted(chosen - exact):
+        known = [output.name for output in offered]
+        raise InputError(
+            Problem("--tables", f"unknown table {quote(name)}." + suggest(name, known, 40))
+            for name in unknown
+        )
+    return [output for output in offered if output.name in chosen | {"summary"}]
+
+
+def _now() -> datetime:
+    fixed = os.environ.get("SOURCE_DATE_EPOCH", "")  # the convention of reproducible builds
+    if fixed.isdecimal() and len(fixed) <= 11:
+        return datetime.fromtimestamp(int(fixed), UTC).replace(tzinfo=None)
+    return datetime.now().replace(microsecond=0)
+
+
+class Run:
+    """A settled scenario and a request, checked against each other and ready to execute."""
+
+    def __init__(self, scenario: Scenario, request: Request) -> None:
+        assert scenario.seed is not None, "settle the scenario first"
+        self.scenario, self.request = scenario, request
+        self.model: Model[Any] = get_model(scenario.model)
+        self.clock = scenario.origin.clock or _now()
+        self.threads = usable_cores() if request.threads is None else request.threads
+        if not 1 <= self.threads <= MAX_THREADS:
+            message = f"{self.threads} is not allowed; it must be from 1 to {MAX_THREADS}."
+            raise InputError.at("--threads", message)
+
+        summary = Output("summary", self._own_name("summary.csv"), "Outcomes of each replicate")
+        self.offered = [*self.model.outputs(scenario, self.clock), summary]
+        drawn = request.plots or bool(request.extras)
+        plotted = {output.name for output in self.offered if output.plotted and drawn}
+        names = request.tables
+        if names is None:
+            usual = {output.name for output in self.offered if output.default}
+            earlier = scenario.origin.tables
+            known = {output.name for output in self.offered}
+            names = (usual if earlier is None else known.intersection(earlier)) | plotted
+        self.outputs = choose_outputs(self.offered, names)
+        self.kept = {"summary", *plotted, *(n for output in self.outputs for n in output.needs)}
+        self.kept |= {
+            output.name
+            for output in self.outputs
+            if not output.native and (request.folder is None or output.file is None)
+        }
+        made = {o.name for o in self.outputs if request.folder is not None or not o.native}
+        self.job = Job(
+            scenario,
+            scenario.seed,
+            range(scenario.replicates),
+            frozenset(made | self.kept),
+            self.threads,
+            self.clock,
+        )
+
+    def _own_name(self, name: str) -> str:
+        return (
+            self.model.shared_name(self.scenario, self.clock, name) if self.request.shared else name
+        )
+
+    def execute(self) -> Results:
+        simulation = self.model.simulation(self.job)
+        if self.request.folder is None:
+            self._check_fit(simulation, None)
+            sink = Sink(self.kept)
+            run_replicates(simulation, sink, self.request.listener.advance)
+            return Results(self.scenario, sink.tables(), warnings=self._warnings(simulation))
+        with Staging(self.request.folder, self.scenario.origin.files) as staging:
+            return self._execute_into(staging, simulation)
+
+    def _execute_into(self, staging: Staging, simulation: Simulation[Any, Any]) -> Results:
+        from simsuite.pipeline.table_files import CsvSink, read_table
+
+        drafts = {o.name: (o, staging.path(o.file)) for o in self.outputs if o.file}
+        staging.reserve(self._own_name("run.json"))
+        self._check_fit(simulation, staging.folder)
+        streamed = {name: draft for name, draft in drafts.items() if not draft[0].native}
+        sink = CsvSink(streamed, self.kept)
+        run_replicates(simulation, sink, self.request.listener.advance)
+        tables = sink.tables()
+        for output, path in drafts.values():
+            if output.native:
+                simulation.write(output, tables, path)
+        warnings = self._warnings(simulation)
+        in_memory = Results(self.scenario, tables, warnings=warnings)
+        if self.request.plots:
+            self._plot(in_memory, staging)
+        for name, write in self.request.extras.items():
+            write(in_memory, self._record({}, warnings), staging.path(self._own_name(name)))
+        checksums = {name: sha256_of(staging.path(name)) for name in staging.names}
+        record = self._record(checksums, warnings).to_text()
+        staging.path(self._own_name("run.json")).write_bytes(record.encode())
+        on_disk = {
+            name: functools.partial(read_table, (staging.folder / str(output.file)).absolute())
+            for name, (output, _) in streamed.items()
+        }
+        return Results(self.scenario, {**on_disk, **tables}, staging.commit(), warnings)
+
+    def _warnings(self, simulation: Simulation[Any, Any]) -> list[str]:
+        return list(dict.fromkeys([*self.scenario.warnings, *simulation.warnings]))
+
+    def _plot(self, results: Results, staging: Staging) -> None:
+        from simsuite.core.plotting import save_png
+
+        for chart in self.model.figures(results):
+            save_png(chart.figure, staging.path(self._own_name(f"{file_name(chart.name)}.png")))
+
+    def _check_fit(self, simulation: Simulation[Any, Any], folder: Path | None) -> None:
+        need = simulation.footprint()
+        threads = 1 if simulation.sequential else min(self.threads, self.scenario.replicates)
+        memory = need.memory + threads * need.memory_per_thread + (0 if folder else 2 * need.disk)
+        place = self.scenario.origin.source or self.model.name
+        if memory > (usable := usable_memory() or memory):
+            raise InputError.at(
+                place,
+                f"this run needs about {in_units(memory)} of memory, and {in_units(usable)} may be "
+                "used. Ask for fewer --tables, --threads or replicates, or a smaller population.",
+            )
+        if folder is not None and need.disk > (free := shutil.disk_usage(folder).free):
+            raise InputError.at(
+                folder,
+                f"the results need about {in_units(need.disk)}, and {in_units(free)} is free. "
+                "Ask for fewer --tables or replicates, or choose another folder with -o.",
+            )
+        if folder is not None and need.disk > LARGE_OUTPUT_BYTES:
+            message = f"the results will take about {in_units(need.disk)}; --tables writes less."
+            self.request.listener.note(message)
+
+    def _record(self, checksums: dict[str, str], warnings: list[str]) -> RunRecord:
+        origin = self.scenario.origin
+        return RunRecord(
+            format_version=FORMAT_VERSION,
+            simsuite_version=__version__,
+            model=self.model.name,
+            seed=self.job.seed,
+            replicates=self.scenario.replicates,
+            input=origin.source,
+            options=origin.options,
+            changes=to_plain(origin.changes),
+            tables=[output.name for output in self.outputs],
+            files={output.name: output.file for output in self.outputs if output.file},
+            clock=self.clock if any(output.dated for output in self.outputs) else None,
+            warnings=warnings,
+            notes=self.scenario.notes,
+            inputs=origin.files,
+            outputs=checksums,
+            parameters=self.scenario.model_dump(mode="json"),
+        )

@@ -1,0 +1,1 @@
+"""Work across runs: comparing, reporting, sweeping and fitting."""
