@@ -1,0 +1,110 @@
+"""JSON files as editors save them: any encoding, comments and trailing commas."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from simsuite.core.errors import InputError, quote, suggest
+from simsuite.core.limits import MAX_NESTING
+from simsuite.core.reading import Reading
+from simsuite.formats.text import fold, read_text
+
+_STRING = r'"(?:[^"\\\n]|\\.)*+"?'
+_COMMENT = re.compile(rf"({_STRING})|//[^\n]*|/\*.*?(?:\*/|\Z)|\u00a0", re.DOTALL)
+_TRAILING_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
+
+
+def read_json_object(path: Path, reading: Reading, *, last_wins: bool = False) -> dict[str, Any]:
+    """The file's keys and values.
+
+    A key that is repeated with another value is an error or, with `last_wins`, a warning.
+    """
+    text = read_text(path, reading)
+    repeated: list[str] = []
+
+    def as_dict(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in pairs:
+            if found.get(key, value) != value and value == value:
+                repeated.append(key)
+            found[key] = value
+        return found
+
+    try:
+        try:
+            data = json.loads(text, object_pairs_hook=as_dict)
+        except json.JSONDecodeError:
+            data = json.loads(_without_extras(text), object_pairs_hook=as_dict)
+    except json.JSONDecodeError as error:
+        cut = " Is the file cut?" if error.pos >= len(text.rstrip()) else ""
+        place = f"{path}, line {error.lineno}, column {error.colno}"
+        raise InputError.at(place, f"this is not JSON: {error.msg.lower()}.{cut}") from None
+    except ValueError:
+        raise InputError.at(path, "a number in it has thousands of digits.") from None
+    except RecursionError:
+        data = None
+    if (data is None and text.strip() != "null") or _too_deep(data):
+        raise InputError.at(path, f"it is nested more than {MAX_NESTING} deep.")
+    if not isinstance(data, dict):
+        raise InputError.at(path, 'it must hold one JSON object: {"key": value, ...}.')
+    for key in dict.fromkeys(repeated):
+        _report_repeat(key, path, reading, last_wins)
+    return data
+
+
+def known_keys(
+    data: Mapping[str, Any],
+    names: Iterable[str],
+    path: Path,
+    reading: Reading,
+    *,
+    aliases: Mapping[str, str] = {},
+    last_wins: bool = False,
+) -> dict[str, Any]:
+    """The values under our spelling of their keys, in whatever case the file has them.
+
+    An unknown key is refused, with the nearest known one.
+    """
+    spellings = {name: name for name in names} | dict(aliases)
+    by_folded = {fold(spelling): name for spelling, name in spellings.items()}
+    found: dict[str, Any] = {}
+    for key, value in data.items():
+        name = spellings.get(key) or by_folded.get(fold(key))
+        if name is None:
+            reading.refuse(path, f"unknown key {quote(key)}." + suggest(key, spellings))
+            continue
+        if name in found and found[name] != value:
+            _report_repeat(name, path, reading, last_wins)
+        found[name] = value
+    return found
+
+
+def _report_repeat(key: str, path: Path, reading: Reading, last_wins: bool) -> None:
+    message = f"the key {quote(key)} is there twice, with different values"
+    if last_wins:
+        reading.warn(path, message + "; the last is used.")
+    else:
+        reading.refuse(path, message + "; keep one.")
+
+
+def _without_extras(text: str) -> str:
+    """Comments and trailing commas turned into blanks, so that errors keep their positions."""
+    for pattern in (_COMMENT, _TRAILING_COMMA):
+        text = pattern.sub(lambda found: found[1] or re.sub(r"[^\n]", " ", found[0]), text)
+    return text
+
+
+def _too_deep(data: Any) -> bool:
+    level = [data]
+    for _ in range(MAX_NESTING + 1):
+        inner = (
+            each.values() if isinstance(each, dict) else each for each in level if _nests(each)
+        )
+        level = [item for items in inner for item in items if _nests(item)]
+    return bool(level)
+
+
+def _nests(value: Any) -> bool:
+    return isinstance(value, dict | list)
