@@ -49,6 +49,7 @@ def model_command(name: str) -> click.Command:
             ),
             click.Option(["--check"], is_flag=True, help="Show what was read; run nothing."),
             click.Option(["--plots"], is_flag=True, help="Also write the figures as PNG."),
+            click.Option(["--report"], is_flag=True, help="Also write report.html."),
             QUIET,
         ],
         help=f"{REGISTRY[name].summary}\n\nINPUT is the model's own input, or the run.json of an "
@@ -80,6 +81,7 @@ def _run(
     tables: str | None,
     check: bool,
     plots: bool,
+    report: bool,
     quiet: bool,
     **options: Any,
 ) -> None:
@@ -87,6 +89,10 @@ def _run(
     scenario = settle(load_scenario(model, source, given(options), changes))
     request = default_request(scenario, Path(source)) if out is None else Request(out)
     request.tables, request.threads, request.plots = tables, threads, plots
+    if report:
+        from simsuite.studies.report.run_page import report_extra
+
+        request.extras = report_extra(request.shared)
     run = Run(scenario, request)
     for warning in scenario.warnings:
         console.tell("Warning", warning)

@@ -1,0 +1,34 @@
+"""`simsuite report`."""
+
+from pathlib import Path
+
+import click
+
+from simsuite.cli import console
+from simsuite.pipeline.running import Listener
+from simsuite.studies.report import write_report
+
+
+class _Notes(Listener):
+    def note(self, message: str) -> None:
+        console.tell("Note", message)
+
+
+@click.command("report", epilog="\b\nExample:\n  simsuite report results/first")
+@click.argument("folder", type=click.Path(path_type=Path, readable=False), metavar="DIR")
+@click.option(
+    "-o",
+    "--out",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="The page to write.  [default: DIR/report.html]",
+)
+@click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
+def command(folder: Path, out: Path | None, quiet: bool) -> None:
+    """Write one HTML page, which works offline, for the results of a run, a sweep or a fit.
+
+    Where runs share a folder, name the record of one in place of DIR.
+    """
+    written = write_report(folder, out, None if quiet else _Notes())
+    if not quiet:
+        console.show(f"Wrote:\n  {written}")

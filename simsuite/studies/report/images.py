@@ -1,0 +1,48 @@
+"""Figures as data URLs of a bounded size."""
+
+import base64
+import io
+import warnings
+from typing import NamedTuple
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from simsuite.core.plotting import save_png
+
+_PIXELS_PER_INCH = 96  # of CSS
+_LARGEST_SVG = 300_000  # bytes; beyond it a browser is slow to draw one
+
+
+class Image(NamedTuple):
+    url: str
+    width: int
+    height: int
+
+
+def embed(figure: Figure, most_bytes: int) -> Image:
+    """SVG, which is sharp in print; or, where that grows with the data, the best PNG that fits."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
+        kind, content = "svg+xml", _svg(figure)
+        if len(content) > min(most_bytes, _LARGEST_SVG):
+            kind, content = "png", _png(figure, most_bytes)
+    width, height = (round(inches * _PIXELS_PER_INCH) for inches in figure.get_size_inches())
+    return Image(f"data:image/{kind};base64,{base64.b64encode(content).decode()}", width, height)
+
+
+def _svg(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    # Letters become outlines, so no font is needed; the salt makes the bytes repeatable.
+    with matplotlib.rc_context({"svg.fonttype": "path", "svg.hashsalt": "simsuite"}):
+        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    return buffer.getvalue()
+
+
+def _png(figure: Figure, most_bytes: int) -> bytes:
+    for dpi in (180, 120, 80, 50, 25):
+        buffer = io.BytesIO()
+        save_png(figure, buffer, dpi)
+        if buffer.tell() <= most_bytes:
+            break
+    return buffer.getvalue()

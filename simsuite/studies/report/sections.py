@@ -1,0 +1,100 @@
+"""Sections that the pages of runs, sweeps and fits share."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from simsuite.core.model import Model
+from simsuite.core.overrides import find, value_at
+from simsuite.core.parameters import Parameter, to_plain
+from simsuite.core.scenario import Scenario
+from simsuite.studies.report.page import Block, Command, Remarks, Section, Table, Text
+
+_WIDEST_VALUE = 70
+_MOST_ROWS_UNFOLDED = 25
+
+
+def warnings_section(warnings: Sequence[str]) -> Section:
+    return Section("Warnings", [Remarks(warnings, warning=True)])
+
+
+def verification_section(model: Model[Any]) -> Section:
+    return Section("Verification", [Text(model.verification)])
+
+
+def reproduce_section(words: Sequence[str], where: str = "In the result folder:") -> Section:
+    return Section("Reproduce", [Text(where), Command(words)])
+
+
+def parameters_section(scenario: Scenario, changes: Mapping[str, Any] | None = None) -> Section:
+    """Every parameter, after those that differ from the input's.
+
+    `changes` maps a dotted name to the input's value; by default they are the scenario's own.
+    """
+    changes = to_plain(scenario.origin.changes if changes is None else changes)
+    parameters = scenario.parameters()
+    earlier = [_in_input(parameter, changes) for parameter in parameters]
+    changed = [[p.name, brief(p.value), was] for p, was in zip(parameters, earlier, strict=True)]
+    changed = [row for row in changed if row[2]]
+    rows = [
+        [p.name, f"{brief(p.value)} {p.unit}" + (f" (input: {was})" if was else ""), p.description]
+        for p, was in zip(parameters, earlier, strict=True)
+    ]
+    blocks: list[Block] = [Text("All are as in the input.")]
+    if changed:
+        header = ["Parameter", "Value", "In the input"]
+        blocks = [Table(header, changed, (), range(len(changed)), "Changed from the input")]
+    marked = {index for index, was in enumerate(earlier) if was}
+    caption, folded = f"All {len(rows):,} parameters", len(rows) > _MOST_ROWS_UNFOLDED
+    blocks.append(Table(["Parameter", "Value", "Meaning"], rows, (), marked, caption, folded))
+    return Section("Parameters", blocks)
+
+
+def _in_input(parameter: Parameter, changes: Mapping[str, Any]) -> str:
+    """What the input had, in words, or nothing if it had the same."""
+    value, items = to_plain(parameter.value), []
+    for name, old in changes.items():
+        if f"{parameter.name}.".startswith(f"{name}."):  # it was set, or a group that holds it
+            old = _inside(old, parameter.name[len(name) + 1 :])
+            if brief(old, None) != brief(value, None):
+                return brief(old)
+        elif name.startswith(f"{parameter.name}."):  # an item of an array was set
+            item = name[len(parameter.name) + 1 :]
+            if _inside(value, item) != old:
+                items.append(f"{brief(old)} at {item}")
+    return ", ".join(items[:5]) + (", …" if len(items) > 5 else "")
+
+
+def _inside(value: Any, name: str) -> Any:
+    try:
+        return value_at(value, find(value, name)[0]) if name else value
+    except LookupError:
+        return None
+
+
+def brief(value: Any, widest: int | None = _WIDEST_VALUE) -> str:
+    """A parameter's value; of a long array, its start and its shape."""
+    value = to_plain(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if not isinstance(value, list | dict):
+        return "none" if value is None else str(value)
+    text = _list_text(value, widest)
+    if widest is None or len(text) <= widest:
+        return text
+    shape = " × ".join(map(str, np.array(value, dtype=object).shape or [len(value)]))
+    return f"{text[: widest - 15].rpartition(',')[0]}, … ({shape})"
+
+
+def _list_text(value: list[Any] | dict[str, Any], most_items: int | None) -> str:
+    if isinstance(value, dict):
+        return json.dumps(value, ensure_ascii=False, default=str)
+    items = (
+        _list_text(item, most_items) if isinstance(item, list) else brief(item)
+        for item in value[:most_items]
+    )
+    return f"[{', '.join(items)}]"
