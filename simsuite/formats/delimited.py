@@ -23,12 +23,15 @@ def _delimiter(text: str) -> str:
     return max("\t;,", key=seen.__getitem__) if seen else ","
 
 
-def read_delimited(path: Path, reading: Reading) -> Sheet:
-    text = read_text(path, reading)
+def find_delimiter(text: str) -> tuple[str, str]:
+    """The separator, and the text with an empty line in place of one that declares it."""
     if declared := _DECLARED.match(text):
-        delimiter, text = declared[1], "\n" + text[declared.end() :]
-    else:
-        delimiter = _delimiter(text)
+        return declared[1], "\n" + text[declared.end() :]
+    return _delimiter(text), text
+
+
+def read_delimited(path: Path, reading: Reading) -> Sheet:
+    delimiter, text = find_delimiter(read_text(path, reading))
     parser = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows, line = [], 1
     try:

@@ -40,6 +40,15 @@ def read_text(path: Path, reading: Reading) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def sniff_encoding(start: bytes) -> str:
+    """The encoding that the start of a file suggests, for one too large to read whole."""
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return _marked_encoding(start) or _guess_code_page(start)
+    return _marked_encoding(start) or "utf-8"
+
+
 def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
