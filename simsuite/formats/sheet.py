@@ -47,6 +47,12 @@ class Sheet:
             return f"{where}, row {row.number}, column {column + 1}"
         return f"{where}, cell {column_letters(column)}{row.number}"
 
+    def place_in_column(self, rows: Sequence[Row], column: int, index: Sequence[Any]) -> str:
+        """The place of a list that was read down a column, or of its item `index[0]`."""
+        if index:
+            return self.place(rows[index[0]], column)
+        return f"{self.place()}, column {column_letters(column) if self.name else column + 1}"
+
     def number(self, row: Row, column: int, reading: Reading, place: str | None = None) -> Any:
         """A cell as a number. Other content comes back as text, for validation to name."""
         cell = row.cell(column)
