@@ -1,0 +1,99 @@
+"""CTM, the Covid19 Transmission Model: SVEIR by age, with parameters that change monthly."""
+
+import functools
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+from simsuite.core.model import LEGACY, Chart, Job, Model, Option, Output, Sample, Simulation
+from simsuite.core.reading import Reading
+from simsuite.core.results import Results
+from simsuite.models.ctm.layout import OUTCOMES
+from simsuite.models.ctm.reader import is_parameter_workbook, read_parameters
+from simsuite.models.ctm.scenario import CtmScenario
+from simsuite.models.ctm.sheets import TIME
+
+
+@functools.cache
+def _outputs(monte_carlo: bool) -> tuple[Output, ...]:
+    sheets = ("model_results", "results_stdev")[: 1 + monte_carlo]
+    mean = ", as the mean of the runs" * monte_carlo
+    common = (
+        Output("results", "results.xlsx", "The original's workbook", native=True, needs=sheets),
+        Output("model_results", None, f"Its sheet Model Results{mean}"),
+        Output("compartments", "compartments.csv", f"People by day, age and compartment{mean}"),
+        Output("daily", "daily.csv", f"New cases, recoveries and deaths{mean}", plotted=True),
+    )
+    if not monte_carlo:
+        return *common, Output("flows", "flows.csv", "Model Results, unrounded", default=False)
+    return (
+        *common,
+        Output("results_stdev", None, "The workbook's sheet ResultsStdev"),
+        Output(
+            "bands",
+            "bands.csv",
+            "Mean, standard deviation and quantiles of the daily curves",
+            formats={"*": "%.7g"},
+            plotted=True,
+        ),
+    )
+
+
+class Ctm(Model[CtmScenario]):
+    scenario_type = CtmScenario
+    verification = (
+        "With --legacy, every cell of a workbook saved by CTM v2.0 is matched within 3 people. "
+        "Monte Carlo runs are checked only statistically, as the original has no seed."
+    )
+    outcomes = MappingProxyType(
+        {
+            **OUTCOMES,
+            "confirmed_error": "Relative error of the Confirmed curve against the observed "
+            "counts; empty without them",
+        }
+    )
+    samples = (Sample("parameters.xlsx", {"regions": "regions.xlsx", "observed": "observed.xlsx"}),)
+    options = (
+        Option("region", "A region's short or full name, such as TN or Kerala.", str),
+        Option("regions", "A table of regions, in place of India and its states.", Path),
+        Option("observed", "Reported daily counts, to score and to draw.", Path),
+        Option(
+            "monte_carlo",
+            "Vary the parameters over -n runs.  [default: as the SimType sheet says]",
+            sets="monte_carlo",
+            negatable=True,
+        ),
+        Option(
+            "variation",
+            "Full width of the variation, in percent.  [default: the SimType sheet's, or 5]",
+            float,
+            sets="variation",
+        ),
+        LEGACY,
+    )
+    warmups = ({"monte_carlo": True},)
+    key_columns = frozenset({"replicate", "day", "date", "age", "curve", TIME})
+
+    def read(self, path: Path, reading: Reading) -> None:
+        read_parameters(path, reading)
+
+    def recognises(self, path: Path) -> bool:
+        return is_parameter_workbook(path)
+
+    def outputs(self, scenario: CtmScenario, clock: datetime) -> list[Output]:
+        return list(_outputs(scenario.monte_carlo))
+
+    def simulation(self, job: Job[CtmScenario]) -> Simulation[CtmScenario, Any]:
+        from simsuite.models.ctm.simulation import Deterministic, MonteCarlo
+
+        return MonteCarlo(job) if job.scenario.monte_carlo else Deterministic(job)
+
+    def figures(self, results: Results) -> Iterator[Chart]:
+        from simsuite.models.ctm.figures import draw_figures
+
+        return draw_figures(results)
+
+
+MODEL = Ctm()

@@ -1,0 +1,1 @@
+"""CTM's kernels. `equations` is the model; the other files solve it."""

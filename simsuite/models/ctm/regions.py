@@ -1,0 +1,156 @@
+"""Choosing the region: its population and age shares."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from simsuite.core.errors import InputError, quote, suggest
+from simsuite.core.reading import Reading
+from simsuite.formats.tabular import read_first_sheet
+from simsuite.formats.text import fold
+from simsuite.formats.workbook import Workbook
+from simsuite.models.ctm.listings import Cell, read_listing
+from simsuite.models.ctm.sheets import REGION
+
+BUILT_IN = Path(__file__).with_name("regions.csv")
+
+_FIGURES = {
+    "population": ["PopulationMillion"],
+    "adult_fraction": ["AdultFraction"],
+    "senior_fraction": ["SenCitizenFraction", "SeniorCitizenFraction"],
+}
+_NAMES = {"name": ["Region"], "short": ["ShortName"], "other": ["OtherName"]}
+_STATE_FILE = re.compile(r"(\w+?) ?paramset")
+
+
+class Entry(NamedTuple):
+    names: dict[str, str]  # the full name first, if there is one
+    cells: dict[str, Cell]
+    people_per_unit: float
+
+    @property
+    def name(self) -> str:
+        return next(iter(self.names.values()), "Custom")
+
+    def figures(self, reading: Reading) -> dict[str, Any]:
+        figures = {name: self.cells[name].number(reading) for name in _FIGURES}
+        if isinstance(figures["population"], int | float):
+            figures["population"] *= self.people_per_unit
+        return figures
+
+
+def read_region(book: Workbook, reading: Reading) -> None:
+    """The first that applies: --region, --regions, the file's name, its Region sheet, India."""
+    if named := _named_region(book.path, reading):
+        _adopt(*named, reading)
+        _compare_with_sheet(book, named[0], reading)
+    elif own := _from_sheet(book, reading):
+        _adopt(own, "the Region sheet", reading)
+        _check_children(own, reading)
+    else:
+        _adopt(_read_table(BUILT_IN, Reading())[0], "the default, as none is named", reading)
+
+
+def _named_region(path: Path, reading: Reading) -> tuple[Entry, str] | None:
+    name, file = reading.options.get("region"), reading.options.get("regions")
+    if file is not None:
+        entries = _read_table(Path(file), reading)
+        if name is None:
+            return entries[0], f"the first row of {file}"
+        return _look_up(str(name), entries, str(file)), f"--region and {file}"
+    if name is not None:
+        return _look_up(
+            str(name), _read_table(BUILT_IN, Reading()), "the built-in table"
+        ), "--region"
+    if prefix := _STATE_FILE.fullmatch(fold(path.stem)):
+        for entry in _read_table(BUILT_IN, Reading()):
+            if fold(entry.names["short"]) == prefix[1]:
+                return entry, "the file's name"
+    return None
+
+
+def _read_table(path: Path, reading: Reading) -> list[Entry]:
+    sheet = read_first_sheet(path, reading)
+    columns, rows = sheet.table({**_FIGURES, "name": _NAMES["name"]}, _NAMES)
+    if not rows:
+        raise InputError.at(sheet.place(), "there is no region below the header.")
+    entries = []
+    for row in rows:
+        names = {kind: _text(row.cell(columns[kind])) for kind in _NAMES if kind in columns}
+        cells = {name: Cell(sheet, row, columns[name]) for name in _FIGURES}
+        entries.append(Entry({kind: text for kind, text in names.items() if text}, cells, 1e6))
+    return entries
+
+
+def _text(cell: object) -> str:
+    """A region may be called 12, which a workbook hands over as 12.0."""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def _look_up(name: str, entries: list[Entry], table: str) -> Entry:
+    found = [entry for entry in entries if fold(name) in map(fold, entry.names.values())]
+    if not found:
+        known = [text for entry in entries for text in entry.names.values()]
+        hint = suggest(name, known) or " Give a short or full name, or a table with --regions."
+        raise InputError.at("--region", f"there is no region {quote(name)} in {table}.{hint}")
+    for other in found[1:]:
+        if other.figures(Reading()) != found[0].figures(Reading()):
+            cell, first = other.cells["population"], found[0].cells["population"]
+            message = f"{quote(name)} is also in row {first.row.number}, with other figures."
+            raise InputError.at(cell.sheet.place(cell.row), message + " Keep one.")
+    return found[0]
+
+
+def _from_sheet(book: Workbook, reading: Reading) -> Entry | None:
+    sheet = book.find(REGION.sheet)
+    if sheet is None or not sheet.rows:
+        return None
+    cells = {name: cell for (_, name), cell in read_listing(sheet, REGION, reading).items()}
+    return Entry({}, cells, 1.0)
+
+
+def _adopt(entry: Entry, source: str, reading: Reading) -> None:
+    reading.data["region"] = {"name": entry.name, **entry.figures(reading)}
+    reading.places["region", "name"] = source
+    for name in _FIGURES:
+        reading.places["region", name] = entry.cells[name].place
+    if entry.people_per_unit != 1:
+        reading.places["region", "population"] = f"{entry.cells['population'].place} (as people)"
+
+
+def _all_numbers(*values: object) -> bool:
+    return all(isinstance(value, int | float) for value in values)
+
+
+def _compare_with_sheet(book: Workbook, used: Entry, reading: Reading) -> None:
+    """The sheet is not used, so nothing in it can be an error."""
+    try:
+        own = _from_sheet(book, Reading())
+    except InputError:
+        return
+    if own is None:
+        return
+    says, truth = own.figures(Reading()), reading.data["region"]
+    differing = [
+        name
+        for name in _FIGURES
+        if _all_numbers(says[name], truth[name])
+        and not math.isclose(says[name], truth[name], rel_tol=1e-6)
+    ]
+    if differing:
+        stated = ", ".join(f"{REGION.labels[name]} {says[name]:,.12g}" for name in differing)
+        actual = ", ".join(f"{truth[name]:,.12g}" for name in differing)
+        message = f"the sheet says {stated}, but {used.name} has {actual}. The sheet is not used."
+        reading.warn(own.cells[differing[0]].place, message)
+
+
+def _check_children(own: Entry, reading: Reading) -> None:
+    if cell := own.cells.get("child_fraction"):
+        region, children = reading.data["region"], cell.number(Reading())
+        adults, seniors = region["adult_fraction"], region["senior_fraction"]
+        if _all_numbers(children, adults, seniors) and abs(children + adults + seniors - 1) > 1e-3:
+            message = (
+                f"the shares do not sum to 1. Children are taken as {1 - adults - seniors:.6g}"
+            )
+            reading.warn(cell.place, f"{message}, not {children:.6g}.")

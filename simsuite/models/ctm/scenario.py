@@ -1,0 +1,239 @@
+"""CTM's parameters."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Self
+
+from pydantic import Field
+
+from simsuite.core.limits import MAX_DAYS
+from simsuite.core.overrides import Override, Overrides, find
+from simsuite.core.parameters import Parameters, parameter
+from simsuite.core.reading import Location, Reading
+from simsuite.core.scenario import Finding, Scenario
+from simsuite.models.ctm.differences import differences_from_the_original
+from simsuite.models.ctm.layout import AGES, CASES, MONTHLY
+from simsuite.models.ctm.months import MAX_MONTHS, month_starts
+
+MONTE_CARLO_RUNS = 100
+# The solver's steps are in proportion to the fastest rate times the days. The original's screen
+# allows up to 7 million; this limit is a few seconds' work.
+MAX_RATE_DAYS = 5e7
+_SLACK = 1e-12  # shares that sum to 1 on paper may miss it in binary
+
+Reproduction = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[float, Field(ge=-1e15, le=1e15)]
+
+
+class Region(Parameters):
+    name: str = parameter("The region's name", "Custom", max_length=200, coerce_numbers_to_str=True)
+    population: float = parameter("People of all ages", unit="people", ge=1, le=10**12)
+    adult_fraction: float = parameter("Share aged 10 to 60", ge=0, le=1)
+    senior_fraction: float = parameter("Share aged over 60; the rest are children", ge=0, le=1)
+
+    @property
+    def shares(self) -> tuple[float, float, float]:
+        """Of children, adults and seniors."""
+        children = 1 - self.adult_fraction - self.senior_fraction
+        return children if children > _SLACK else 0.0, self.adult_fraction, self.senior_fraction
+
+
+def _death_rate(case: str) -> Any:
+    return parameter(f"Death rate of {case} cases", unit="per day", ge=0)
+
+
+class DeathRates(Parameters):
+    symptomatic_treated: float = _death_rate("symptomatic, treated")
+    symptomatic_untreated: float = _death_rate("symptomatic, untreated")
+    asymptomatic_treated: float = _death_rate("asymptomatic, treated")
+    asymptomatic_untreated: float = _death_rate("asymptomatic, untreated")
+
+
+class DeathRatesByAge(Parameters):
+    child: DeathRates = parameter("Children")
+    adult: DeathRates = parameter("Adults")
+    senior: DeathRates = parameter("Seniors")
+
+    @property
+    def by_case(self) -> list[float]:
+        """All twelve, each case's three ages together."""
+        ages = vars(self.child), vars(self.adult), vars(self.senior)
+        return [rates[case] for case in CASES for rates in ages]
+
+
+def _at_start(who: str) -> Any:
+    return parameter(f"{who} on 1 March 2020, all ages", 0.0, unit="people", ge=0)
+
+
+class Initial(Parameters):
+    """In the order of the compartments."""
+
+    vaccinated: float = _at_start("Vaccinated")
+    exposed: float = _at_start("Exposed")
+    symptomatic_treated: float = _at_start("Symptomatic and treated")
+    symptomatic_untreated: float = _at_start("Symptomatic and untreated")
+    asymptomatic_treated: float = _at_start("Asymptomatic and treated")
+    asymptomatic_untreated: float = _at_start("Asymptomatic and untreated")
+    symptomatic_recovered: float = _at_start("Recovered from symptomatic illness")
+    asymptomatic_recovered: float = _at_start("Recovered from asymptomatic illness")
+    symptomatic_dead: float = _at_start("Dead of symptomatic illness")
+    asymptomatic_dead: float = _at_start("Dead of asymptomatic illness")
+
+
+def _counts(what: str) -> Any:
+    return parameter(f"New {what} on each day; null if unknown", (), unit="people per day")
+
+
+class Observed(Parameters):
+    """Reported counts. They are drawn and scored, and never change a run."""
+
+    num_days: tuple[Annotated[int, Field(ge=-MAX_DAYS, le=MAX_DAYS)], ...] = parameter(
+        "The days of the counts; 1 is 1 March 2020", min_length=1, max_length=MAX_DAYS
+    )
+    confirmed: tuple[Count | None, ...] = _counts("confirmed cases")
+    recovered: tuple[Count | None, ...] = _counts("recoveries")
+    deceased: tuple[Count | None, ...] = _counts("deaths")
+
+
+def _monthly(description: str, unit: str = "") -> Any:
+    return parameter(
+        f"{description}, by month from March 2020", unit=unit, min_length=1, max_length=MAX_MONTHS
+    )
+
+
+def _duration(description: str, default: float) -> Any:
+    return parameter(description, default, unit="days", gt=0, le=1e15)
+
+
+class CtmScenario(Scenario):
+    model = "ctm"
+
+    region: Region = parameter("The population")
+    r0_symptomatic: tuple[Reproduction, ...] = _monthly("R0 of symptomatic cases")
+    r0_asymptomatic: tuple[Reproduction, ...] = _monthly("R0 of asymptomatic cases")
+    symptomatic_treated: tuple[Share, ...] = _monthly("Share of symptomatic cases treated")
+    asymptomatic_treated: tuple[Share, ...] = _monthly("Share of asymptomatic cases treated")
+    adults_vaccinated: tuple[Share, ...] = _monthly("Vaccination of adults", "per month")
+    seniors_vaccinated: tuple[Share, ...] = _monthly("Vaccination of seniors", "per month")
+    fraction_symptomatic: float = parameter("Share of cases with symptoms", 0.5, ge=0, le=1)
+    exposed_days: float = _duration("Mean time from infection to infectiousness", 5.0)
+    infectious_days: float = _duration("Mean time to recovery", 14.0)
+    recovered_immunity_days: float = _duration("Mean immunity after illness", 90.0)
+    vaccine_immunity_days: float = _duration("Mean immunity after vaccination", 750.0)
+    death_rate: DeathRatesByAge = parameter("Death rates while infectious")
+    initial: Initial = parameter("Who is not susceptible at the start")
+    monte_carlo: bool = parameter("Vary the parameters from run to run", False)
+    variation: float = parameter(
+        "Full width of that variation: 5 means up to 2.5% either way", 5.0, unit="%", ge=0, lt=200
+    )
+    legacy: bool = parameter("Keep the original's faults", False)
+    observed: Observed | None = parameter("Reported counts to compare with", None)
+
+    @property
+    def stochastic(self) -> bool:
+        return self.monte_carlo
+
+    @property
+    def months(self) -> int:
+        return len(self.r0_symptomatic)
+
+    @property
+    def days(self) -> int:
+        """Rows of the results: from day 0 to the day after the last month."""
+        return int(month_starts(self.months)[-1]) + 1
+
+    @property
+    def fastest_rate(self) -> float:
+        """A bound, per day, on how fast any compartment empties, in any run."""
+        r0 = max(*self.r0_symptomatic, *self.r0_asymptomatic, 1.0)
+        durations = self.exposed_days, self.recovered_immunity_days, self.vaccine_immunity_days
+        fastest = max(r0 / self.infectious_days, 1 / min(durations), *self.death_rate.by_case)
+        half = self.variation / 200 * self.monte_carlo
+        return fastest * (1 + half) / (1 - half)
+
+    @property
+    def notes(self) -> list[str]:
+        source = self.origin.places.get(("region", "name"))
+        region = f"region {self.region.name}, {self.region.population:,.0f} people"
+        if source and not any(name.startswith("region") for name in self.origin.changes):
+            region += f", from {source}"
+        return [f"{region}.", *super().notes, *differences_from_the_original(self)]
+
+    def review(self) -> Iterator[Finding]:
+        region, months = self.region, self.months
+        for name in MONTHLY:
+            if (count := len(getattr(self, name))) != months:
+                message = (
+                    f"this has {count} months and r0_symptomatic has {months}; they must agree."
+                )
+                yield Finding("error", message, (name,))
+        if (grown := region.adult_fraction + region.senior_fraction) > 1 + _SLACK:
+            message = f"adults and seniors make up {grown:.12g} of the people; the most is 1."
+            yield Finding("error", message, ("region", "senior_fraction"))
+        if (seeded := sum(vars(self.initial).values())) > region.population * (1 + _SLACK):
+            message = (
+                f"the initial counts sum to {seeded:,.12g}; they may not exceed the population "
+                f"of {region.population:,.12g}."
+            )
+            largest = max(vars(self.initial), key=vars(self.initial).__getitem__)
+            yield Finding("error", message, ("initial", largest))
+        if self.fastest_rate * self.days > MAX_RATE_DAYS:
+            yield self._too_fast()
+        if self.observed is not None:
+            yield from self._review_observed(self.observed)
+
+    def _too_fast(self) -> Finding:
+        rates: dict[Location, float] = {
+            (name,): 1 / getattr(self, name) for name in vars(self) if name.endswith("_days")
+        }
+        for name in ("r0_symptomatic", "r0_asymptomatic"):
+            for month, r0 in enumerate(getattr(self, name)):
+                if r0 * self.infectious_days > 1:  # the more extreme of the two
+                    rates[name, month] = r0 / self.infectious_days
+        for age in AGES:
+            for case, rate in getattr(self.death_rate, age):
+                rates["death_rate", age, case] = rate
+        message = (
+            f"this gives a rate of up to {self.fastest_rate:.3g} per day; over {self.days} days "
+            f"the most that can be solved is {MAX_RATE_DAYS / self.days:.3g}."
+        )
+        return Finding("error", message, max(rates, key=rates.__getitem__))
+
+    def _review_observed(self, observed: Observed) -> Iterator[Finding]:
+        days, last = observed.num_days, self.days
+        for name in ("confirmed", "recovered", "deceased"):
+            if (count := len(getattr(observed, name))) not in (0, len(days)):
+                message = f"there are {count} counts for {len(days)} days; they must agree."
+                yield Finding("error", message, ("observed", name))
+        if min(days) < 1 or max(days) > last:
+            message = (
+                f"{sum(not 1 <= day <= last for day in days)} of the {len(days)} observed days "
+                f"lie outside the run (NumDays 1 to {last}) and are left out."
+            )
+            yield Finding("warning", message, ("observed",))
+        if not any(observed.confirmed):
+            message = "there is no confirmed case, so the relative error is undefined."
+            yield Finding("warning", message, ("observed",))
+
+    @classmethod
+    def locate(cls, values: Any, name: str) -> list[Location]:
+        """`r0` stands for both R0 series."""
+        first, dot, rest = name.partition(".")
+        if first.strip().casefold() == "r0":
+            return [each for full in MONTHLY[:2] for each in find(values, full + dot + rest)]
+        return find(values, name)
+
+    @classmethod
+    def from_reading(cls, reading: Reading, overrides: Overrides = ()) -> Self:
+        if reading.data.get("monte_carlo") is True:
+            reading.data.setdefault("replicates", MONTE_CARLO_RUNS)
+        return super().from_reading(reading, overrides)
+
+    @classmethod
+    def _apply(cls, values: Any, override: Override, origin: Reading) -> Any:
+        """Turning Monte Carlo on brings the original's number of runs, unless one was given."""
+        changed = super()._apply(values, override, origin)
+        switched = origin.changes.get("monte_carlo") is False and "replicates" not in origin.changes
+        if switched and changed["replicates"] == 1 and changed["monte_carlo"]:
+            return {**changed, "replicates": MONTE_CARLO_RUNS}
+        return changed

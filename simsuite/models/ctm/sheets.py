@@ -1,0 +1,116 @@
+"""The names in CTM's workbooks, for the reader and the writer alike."""
+
+from typing import NamedTuple
+
+MONTH = "Month-Year"
+# The first spelling of a header is that of saved results.
+MONTHLY_HEADERS = {
+    "r0_symptomatic": ["R0Symptomatic"],
+    "r0_asymptomatic": ["R0Asymptomatic"],
+    "symptomatic_treated": ["SymptomaticFractionTreated"],
+    "asymptomatic_treated": ["AsymptomaticFractionTreated"],
+    "adults_vaccinated": ["FractionAdultsVaccinated", "R0FracAduVac"],
+    "seniors_vaccinated": ["FractionSeniorCitizenVaccinated", "R0FracSenVac"],
+}
+
+
+class Listing(NamedTuple):
+    """A sheet with a labelled row for each value."""
+
+    sheet: str
+    label_header: str
+    headers: dict[str, str]  # our name of a column of values -> its header
+    labels: dict[str, str]  # our name of a row -> its label, in the sheet's order
+    optional: tuple[str, ...] = ()  # rows that a shorter sheet lacks, the first to go first
+
+
+DEATH_RATE = Listing(
+    "DeathRate",
+    "Category",
+    {
+        "child": "DeathRateChild",
+        "adult": "DeathRateAdult",
+        "senior": "DeathRateSeniorCitizen",
+    },
+    {
+        "symptomatic_treated": "Symptomatic-Treated",
+        "symptomatic_untreated": "Symtomatic-Untreated",  # spelt so in all the original's files
+        "asymptomatic_treated": "Asymptomatic-Treated",
+        "asymptomatic_untreated": "Asymptomatic-Untreated",
+    },
+)
+INFECTION_SHEET = Listing(
+    "Infection",
+    "InfectionRelated",
+    {"value": "Values"},
+    {
+        "fraction_symptomatic": "Fraction Symptomatic",
+        "exposed_days": "Exposed Duration(days)",
+        "infectious_days": "Infection Duration (days)",
+        "recovered_immunity_days": "Immunity(Recovered) Duration (days)",
+        "vaccine_immunity_days": "Immunity(Vaccinated) Duration (days)",
+    },
+    ("vaccine_immunity_days",),
+)
+INITIAL = Listing(
+    "InitConditions",
+    "InitialConditions",
+    {"value": "Values"},
+    {
+        "exposed": "# Exposed",
+        "vaccinated": "#Vaccinated",
+        "symptomatic_treated": "# Symptomatic Treated",
+        "symptomatic_untreated": "# Symptomatic Untreated",
+        "asymptomatic_treated": "# Asymptomatic Treated",
+        "asymptomatic_untreated": "# Asymptomatic Untreated",
+        "symptomatic_recovered": "# Symptomatic Recovered",
+        "asymptomatic_recovered": "# Asymptomatic Recovered",
+        "symptomatic_dead": "# Symptomatic Dead",
+        "asymptomatic_dead": "# Asymptomatic Dead",
+    },
+    ("vaccinated",),
+)
+REGION = Listing(
+    "Region",
+    "RegionInfo",
+    {"value": "Values"},
+    {
+        "population": "Population",
+        "senior_fraction": "SeniorCitizenFraction",
+        "adult_fraction": "AdultFraction",
+        "child_fraction": "ChildrenFraction",
+    },
+    ("child_fraction",),
+)
+SIM_TYPE = Listing(
+    "SimType",
+    "Info",
+    {"value": "Value"},
+    {
+        "monte_carlo": "Simulation Type",
+        "variation": "Variability (%)",
+        "replicates": "Runs",
+        "seed": "Seed",
+    },
+    ("seed", "replicates", "variation"),
+)
+SIMULATION_TYPES = {False: "Deterministic", True: "Monte Carlo"}
+
+TIME = "Time(days)"
+RESULT_COLUMNS = [
+    f"{age}_{column}"
+    for age in ("Chi", "Adu", "Sen")
+    for column in (
+        "Num_Susceptible",
+        "Num_Vaccinated",
+        "NumExposed",
+        "Num_Symptomatic_Quarantined",
+        "Num_Symptomatic_NonQuarantined",
+        "Num_Asymptomatic_Quarantined",
+        "Num_Asymptomatic_NonQuarantined",
+        "Num_Symptomatic_Recovered",
+        "Num_Asymptomatic_Recovered",
+        "Num_Symptomatic_Dead",
+        "Num_Asymptomatic_Dead",
+    )
+]

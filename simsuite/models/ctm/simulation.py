@@ -1,0 +1,149 @@
+"""Running a scenario: once, or many times with varied parameters."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from simsuite.core.model import Footprint, Output, Rows, Simulation
+from simsuite.core.tables import Table
+from simsuite.models.ctm import layout, tables
+from simsuite.models.ctm.engine.runs import Record
+from simsuite.models.ctm.engine.variation import draw_values
+from simsuite.models.ctm.observed import observed_series
+from simsuite.models.ctm.scenario import CtmScenario
+from simsuite.models.ctm.solver import Solver
+
+_CHUNK_WORK = 200_000  # run-days, at ordinary rates
+_SHARES = ("fraction_symptomatic", "symptomatic_treated", "asymptomatic_treated")
+
+
+class Batch(NamedTuple):
+    replicates: range
+    record: Record
+
+
+class CtmSimulation(Simulation[CtmScenario, Batch]):
+    """What both kinds of run share."""
+
+    def prepare(self) -> None:
+        self.solver = Solver(self.scenario)
+        self.keep = ["stocks"] if "compartments" in self.job.tables else []
+
+    def tabulate(self, batch: Batch) -> Rows:
+        if (observed := self.scenario.observed) is None:
+            errors = np.full(len(batch.replicates), np.nan)
+        else:
+            series = observed_series(observed, "confirmed", self.solver.days)
+            errors = series.error(batch.record.curves[..., layout.CONFIRMED])
+        yield "summary", tables.summary_table(batch.replicates, batch.record.outcomes, errors)
+
+    def write(self, output: Output, tables: Mapping[str, Table], path: Path) -> None:
+        from simsuite.models.ctm.writer import write_workbook
+
+        write_workbook(path, self.scenario, tables["model_results"], tables.get("results_stdev"))
+
+
+class Deterministic(CtmSimulation):
+    def simulate(self, replicates: range) -> Batch:
+        flows = [] if self.job.tables.isdisjoint(("model_results", "flows")) else ["flows"]
+        return Batch(replicates[:1], self.solver.solve(keep=self.keep + flows))
+
+    def accumulate(self, batch: Batch) -> Rows:
+        wanted, record = self.job.tables, batch.record
+        if "model_results" in wanted:
+            yield "model_results", tables.results_table(record.flows)
+        if "flows" in wanted:
+            yield "flows", tables.results_table(record.flows, whole=False)
+        if "compartments" in wanted:
+            yield "compartments", tables.compartments_table(record.stocks)
+        if "daily" in wanted:
+            yield "daily", tables.daily_table(record.curves[0])
+
+
+class Moments:
+    """Sums over runs of the deviations from a centre near their mean, and of their squares."""
+
+    def __init__(self, centre: np.ndarray) -> None:
+        self.centre = centre
+        self.deviations, self.squares = np.zeros_like(centre), np.zeros_like(centre)
+
+    def add(self, deviations: np.ndarray, squares: np.ndarray) -> None:
+        self.deviations += deviations
+        self.squares += squares
+
+    def mean(self, runs: int) -> np.ndarray:
+        return self.centre + self.deviations / runs
+
+    def sd(self, runs: int) -> np.ndarray:
+        """Of the sample; 0 for a single run, as in MATLAB."""
+        spread = np.maximum(self.squares - self.deviations**2 / runs, 0)
+        return np.sqrt(spread / max(runs - 1, 1))
+
+
+class MonteCarlo(CtmSimulation):
+    def footprint(self) -> Footprint:
+        runs, days = len(self.job.replicates), self.scenario.days
+        bands = runs * days * len(tables.SHOWN_CURVES) * 4 * ("bands" in self.job.tables)
+        return Footprint(bands + runs * 200, 200 * _CHUNK_WORK + days * 2500, runs * 150)
+
+    def chunk_size(self) -> int:
+        return max(1, int(_CHUNK_WORK / self.scenario.days / max(1, self.scenario.fastest_rate)))
+
+    def prepare(self) -> None:
+        super().prepare()
+        solver, wanted, legacy = self.solver, self.job.tables, self.scenario.legacy
+        self.centre = solver.values.copy()
+        if legacy:  # every kind of case dies at its age group's symptomatic, treated rate
+            by_case = self.centre[layout.DEATH_RATES_AT : layout.MONTHS_AT].reshape(-1, 3)
+            by_case[1:] = by_case[0]
+        self.ceiling = np.full_like(self.centre, np.inf)
+        for name in () if legacy else _SHARES:
+            self.ceiling[solver.positions(name)] = 1.0
+
+        tabled = not wanted.isdisjoint(("model_results", "results_stdev"))
+        middle = solver.solve(self.centre, ["flows"] if tabled else [])
+        self.flows = Moments(tables.round_half_away(middle.flows))
+        self.curves = Moments(middle.curves[0])
+        self.stocks: np.ndarray | float = 0.0
+        runs = len(self.job.replicates) * ("bands" in wanted)
+        self.by_run = np.empty((solver.days, len(tables.SHOWN_CURVES), runs), np.float32)
+
+    def draw(self, replicates: range) -> np.ndarray:
+        """The values of these runs."""
+        values = np.empty((len(replicates), len(self.centre)))
+        width, stream = self.scenario.variation / 100, np.empty(4, np.uint64)
+        draw_values(stream, self.job.seed, replicates.start, self.centre, width, values)
+        return np.minimum(values, self.ceiling, out=values)
+
+    def simulate(self, replicates: range) -> Batch:
+        record = self.solver.solve(self.draw(replicates), self.keep, self.flows.centre)
+        if self.by_run.size:  # each chunk has its own columns, so threads cannot collide
+            first = replicates.start - self.job.replicates.start
+            shown = record.curves[..., : self.by_run.shape[1]]
+            self.by_run[..., first : first + len(replicates)] = shown.transpose(1, 2, 0)
+        return Batch(replicates, record)
+
+    def accumulate(self, batch: Batch) -> Rows:
+        record = batch.record
+        self.flows.add(record.deviations, record.squares)
+        self.stocks = self.stocks + record.stocks
+        if not self.job.tables.isdisjoint(("daily", "bands")):
+            deviations = record.curves - self.curves.centre
+            self.curves.add(deviations.sum(axis=0), np.square(deviations, deviations).sum(axis=0))
+        return iter(())
+
+    def conclude(self) -> Rows:
+        wanted, runs = self.job.tables, len(self.job.replicates)
+        if "model_results" in wanted:
+            yield "model_results", tables.results_table(self.flows.mean(runs))
+        if "results_stdev" in wanted:
+            yield "results_stdev", tables.results_table(self.flows.sd(runs))
+        if "compartments" in wanted:
+            yield "compartments", tables.compartments_table(np.divide(self.stocks, runs))
+        if "daily" in wanted:
+            yield "daily", tables.daily_table(self.curves.mean(runs))
+        if "bands" in wanted:
+            mean, sd = self.curves.mean(runs), self.curves.sd(runs)
+            yield "bands", tables.bands_table(mean, sd, self.by_run)

@@ -1,0 +1,74 @@
+"""A Scenario as the engine's arrays, and solutions for it or for variants of its values."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from simsuite.core.errors import RunError
+from simsuite.models.ctm import layout
+from simsuite.models.ctm.engine.lanes import ROWS, WIDTH
+from simsuite.models.ctm.engine.runs import Record, Setting, solve_runs
+from simsuite.models.ctm.months import month_starts
+from simsuite.models.ctm.scenario import CtmScenario
+
+_LEFT_OUT = np.empty((0, ROWS, WIDTH))
+
+
+class Solver:
+    """Made once per scenario; `solve` is then little more than a kernel call, on any thread.
+
+    To try other parameters, as a fit does, copy `values`, change the copy at `positions(name)`
+    and solve that. Nothing checks such values.
+    """
+
+    def __init__(self, scenario: CtmScenario) -> None:
+        fields, region = vars(scenario), scenario.region
+        starts = month_starts(scenario.months)
+        self.days = scenario.days
+        values = [fields[name] for name in layout.INFECTION] + scenario.death_rate.by_case
+        for month in zip(*(fields[name] for name in layout.MONTHLY), strict=True):
+            values += month
+        self.values = np.array(values)
+        counts = list(vars(scenario.initial).values())
+        everyone = np.array([[max(0.0, region.population - sum(counts)), *counts]])
+        self._start = everyone[..., None] * np.array((*region.shares, 0.0))
+        self._setting = Setting(starts, region.population, scenario.legacy)
+
+    def positions(self, name: str) -> np.ndarray:
+        """Where `values` holds a monthly series, a number of `Infection`, or "death_rate"."""
+        if name in layout.MONTHLY:
+            first = layout.MONTHS_AT + layout.MONTHLY.index(name)
+            return np.arange(first, len(self.values), layout.PER_MONTH)
+        if name == "death_rate":
+            return np.arange(layout.DEATH_RATES_AT, layout.MONTHS_AT)
+        return np.array([layout.INFECTION.index(name)])
+
+    def solve(
+        self,
+        values: np.ndarray | None = None,
+        keep: Collection[str] = (),
+        centre: np.ndarray = _LEFT_OUT,
+    ) -> Record:
+        """One run, or one for each row of `values`: always its curves and outcomes.
+
+        keep: "stocks" and "flows", if they are wanted.
+        centre: rounded flows, from which to add up the runs' deviations.
+        """
+        rows = (self.values if values is None else values).reshape(-1, len(self.values))
+        runs, by_day = len(rows), (self.days, ROWS, WIDTH)
+        record = Record(
+            self._start.repeat(runs, axis=0),
+            np.empty((runs, self.days, WIDTH)),
+            np.zeros((runs, len(layout.OUTCOMES))),
+            np.zeros(by_day) if "stocks" in keep else _LEFT_OUT,
+            np.empty(by_day) if "flows" in keep else _LEFT_OUT,
+            centre,
+            np.zeros(by_day) if len(centre) else _LEFT_OUT,
+            np.zeros(by_day) if len(centre) else _LEFT_OUT,
+        )
+        if not solve_runs(self._setting, np.ascontiguousarray(rows, np.float64), record):
+            raise RunError(
+                "a run's equations have no finite solution, which shares varied past 1 can "
+                "cause. Lower the variation, or leave out --legacy."
+            )
+        return record

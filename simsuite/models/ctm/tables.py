@@ -1,0 +1,70 @@
+"""The engine's arrays as named tables."""
+
+import numpy as np
+
+from simsuite.core.tables import Column, Labels, Table, grid
+from simsuite.models.ctm.layout import AGES, COMPARTMENTS, CURVES, INFECTED, OUTCOMES
+from simsuite.models.ctm.months import FIRST_DAY
+from simsuite.models.ctm.sheets import RESULT_COLUMNS, TIME
+
+SHOWN_CURVES = CURVES[:INFECTED]
+QUANTILES = {"q025": 0.025, "q25": 0.25, "median": 0.5, "q75": 0.75, "q975": 0.975}
+
+_SMALLEST = 1e-30  # people; what is less is 0, whichever way rounding has left it
+
+
+def round_half_away(values: np.ndarray) -> np.ndarray:
+    """As MATLAB rounds; numpy would take halves to the even side."""
+    whole = np.trunc(values)
+    return whole + np.trunc(2 * (values - whole))
+
+
+def _tidy(values: np.ndarray) -> np.ndarray:
+    return np.where(np.abs(values) < _SMALLEST, 0.0, values)
+
+
+def _dated(day: np.ndarray) -> dict[str, Column]:
+    return {"day": day, "date": FIRST_DAY + day}
+
+
+def summary_table(replicates: range, outcomes: np.ndarray, errors: np.ndarray) -> Table:
+    table = {"replicate": np.arange(replicates.start + 1, replicates.stop + 1)}
+    table.update(zip(OUTCOMES, outcomes.T, strict=True))
+    table["confirmed_error"] = errors
+    return table
+
+
+def results_table(flows: np.ndarray, whole: bool = True) -> Table:
+    """The original's 34 columns, from [day, column, age]."""
+    columns = flows[..., : len(AGES)].transpose(2, 1, 0).reshape(len(RESULT_COLUMNS), -1)
+    columns = round_half_away(columns).astype(np.int64) if whole else _tidy(columns)
+    return {TIME: np.arange(len(flows)), **dict(zip(RESULT_COLUMNS, columns, strict=True))}
+
+
+def compartments_table(stocks: np.ndarray) -> Table:
+    """From [day, compartment, age]."""
+    days = len(stocks)
+    age = Labels(np.tile(np.arange(len(AGES)), days), AGES)
+    columns = _tidy(stocks[..., : len(AGES)]).transpose(1, 0, 2).reshape(len(COMPARTMENTS), -1)
+    keys = {**_dated(np.arange(days).repeat(len(AGES))), "age": age}
+    return {**keys, **dict(zip(COMPARTMENTS, columns, strict=True))}
+
+
+def daily_table(curves: np.ndarray) -> Table:
+    """From [day, curve]."""
+    return {**_dated(np.arange(len(curves))), **dict(zip(CURVES, _tidy(curves).T, strict=True))}
+
+
+def bands_table(mean: np.ndarray, sd: np.ndarray, by_run: np.ndarray) -> Table:
+    """From [day, curve] twice, and [day, curve, run], which is reordered in place."""
+    shown = len(SHOWN_CURVES)
+    keys = grid(day=np.arange(len(mean)), curve=Labels(np.arange(shown), SHOWN_CURVES))
+    by_run.sort()  # much faster than the selection that np.quantile would make
+    last = by_run.shape[-1] - 1
+    columns = {"mean": mean[:, :shown], "sd": sd[:, :shown]}
+    for name, level in QUANTILES.items():
+        below, part = divmod(level * last, 1)
+        low, high = (by_run[..., min(int(below) + step, last)].astype(float) for step in (0, 1))
+        columns[name] = low + part * (high - low)
+    dates = _dated(np.arange(len(mean)).repeat(shown))
+    return {**dates, **keys, **{name: _tidy(each).ravel() for name, each in columns.items()}}

@@ -1,0 +1,62 @@
+"""The workbook that the original saves, which is also a parameter workbook."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from simsuite.core.tables import Table
+from simsuite.formats.plain_workbook import Columns, write_plain_workbook
+from simsuite.models.ctm import sheets
+from simsuite.models.ctm.months import month_label
+from simsuite.models.ctm.scenario import CtmScenario
+
+_EXCEL_DIGITS = 15
+
+
+def write_workbook(
+    path: Path, scenario: CtmScenario, results: Table | None = None, stdev: Table | None = None
+) -> None:
+    """Write a scenario's parameters, behind any results. Read back, they are the same numbers.
+
+    A workbook has no place for `legacy`, the observed data or the region's name.
+    """
+    tables: dict[str, Any] = {"Model Results": results, "ResultsStdev": stdev}
+    given = {name: table for name, table in tables.items() if table is not None}
+    write_plain_workbook(path, given | parameter_sheets(scenario))
+
+
+def parameter_sheets(scenario: CtmScenario) -> dict[str, Columns]:
+    monthly = {sheets.MONTH: [month_label(month) for month in range(scenario.months)]}
+    for name, headers in sheets.MONTHLY_HEADERS.items():
+        monthly[headers[0]] = getattr(scenario, name)
+    infection = {name: getattr(scenario, name) for name in sheets.INFECTION_SHEET.labels}
+    if scenario.vaccine_immunity_days == CtmScenario.model_fields["vaccine_immunity_days"].default:
+        del infection["vaccine_immunity_days"]
+    region = {**vars(scenario.region), "child_fraction": round(scenario.region.shares[0], 12)}
+    return {
+        "Monthly": monthly,
+        **_listing(sheets.DEATH_RATE, **{age: vars(rates) for age, rates in scenario.death_rate}),
+        **_listing(sheets.INFECTION_SHEET, value=infection),
+        **_listing(sheets.INITIAL, value=vars(scenario.initial)),
+        **_listing(sheets.REGION, value=region),
+        **_listing(sheets.SIM_TYPE, value=_simulation_type(scenario)),
+    }
+
+
+def _simulation_type(scenario: CtmScenario) -> dict[str, Any]:
+    rows: dict[str, Any] = {"monte_carlo": sheets.SIMULATION_TYPES[scenario.monte_carlo]}
+    if not scenario.monte_carlo:
+        return rows | {"variation": 0}
+    rows |= {"variation": scenario.variation, "replicates": scenario.replicates}
+    if (seed := scenario.seed) is not None:
+        rows["seed"] = seed if abs(seed) < 10**_EXCEL_DIGITS else str(seed)
+    return rows
+
+
+def _listing(listing: sheets.Listing, **columns: Mapping[str, Any]) -> dict[str, Columns]:
+    present = next(iter(columns.values()))
+    names = [name for name in listing.labels if name in present]
+    sheet = {listing.label_header: [listing.labels[name] for name in names]}
+    for column, header in listing.headers.items():
+        sheet[header] = [columns[column][name] for name in names]
+    return {listing.sheet: sheet}

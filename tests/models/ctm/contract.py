@@ -1,0 +1,1 @@
+QUICK = ["monte_carlo=true"]
