@@ -16,6 +16,7 @@ from simsuite.models import REGISTRY
 COMMANDS = {
     "sample": "Write a ready input to start from.",
     "params": "List a model's parameters.",
+    "compare": "Say whether two results are the same, and what differs.",
     "report": "Write one HTML page for a run, a sweep or a fit.",
     "warmup": "Compile every kernel once, before a job array starts.",
 }

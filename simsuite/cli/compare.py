@@ -1,0 +1,128 @@
+"""`simsuite compare`."""
+
+import contextlib
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from simsuite.cli import console
+from simsuite.core.errors import InputError
+from simsuite.core.staging import Staging
+from simsuite.formats.safe_text import terminal_text
+from simsuite.studies.compare.findings import Comparison, Tolerance, Verdict, counted
+
+if TYPE_CHECKING:
+    from simsuite.studies.compare.statistical import StatisticalComparison
+
+_PATH = click.Path(path_type=Path, readable=False)
+_MOST_LINES = 40  # of one file; --junit has them all
+
+
+@click.command(
+    "compare",
+    epilog="\b\nExamples:\n  simsuite compare golden results/today --rtol 1e-6\n"
+    "  simsuite compare golden results/today --statistical",
+)
+@click.argument("expected", type=_PATH)
+@click.argument("actual", type=_PATH)
+@click.option("--rtol", default=0.0, metavar="X", help="Difference allowed, relative to EXPECTED.")
+@click.option("--atol", default=0.0, metavar="X", help="Absolute difference allowed on top of it.")
+@click.option(
+    "--sheet", "sheets", multiple=True, metavar="NAME", help="Compare only this sheet. Repeatable."
+)
+@click.option(
+    "--statistical", is_flag=True, help="Compare the distributions over replicates in summary.csv."
+)
+@click.option("--junit", type=_PATH, metavar="FILE", help="Also write a JUnit XML report.")
+@click.option("-q", "--quiet", is_flag=True, help="Print only what differs.")
+def command(
+    expected: Path,
+    actual: Path,
+    rtol: float,
+    atol: float,
+    sheets: tuple[str, ...],
+    statistical: bool,
+    junit: Path | None,
+    quiet: bool,
+) -> None:
+    """Compare two result files or folders, and say what differs and why.
+
+    The exit code is 0 if they are the same, 1 if they differ, and 2 if they cannot be compared.
+    Without a tolerance, numbers must be equal.
+    """
+    tolerance = Tolerance(rtol, atol)
+    if statistical and sheets:
+        raise InputError.at("--sheet", "this does not apply with --statistical.")
+    if junit and junit.suffix.casefold() != ".xml" and junit.is_file():
+        raise InputError.at(junit, "--junit would overwrite this file, which is not XML.")
+    with contextlib.ExitStack() as stack:
+        if junit:
+            staging = stack.enter_context(Staging(junit.parent, [expected, actual]))
+            draft = staging.path(junit.name)
+        result: Comparison
+        if statistical:
+            from simsuite.studies.compare.statistical import compare_distributions
+
+            result = distributions = compare_distributions(expected, actual, tolerance)
+        else:
+            from simsuite.studies.compare.values import compare_values
+
+            result = compare_values(expected, actual, tolerance, sheets)
+        if junit:
+            from simsuite.studies.compare.junit import junit_xml
+
+            draft.write_bytes(junit_xml(result, expected.as_posix()))
+            staging.commit()
+    if statistical and not quiet:
+        _show_outcomes(distributions)
+    for verdict in result.failures if quiet or statistical else result.verdicts:
+        _show_verdict(verdict)
+    _show_conclusion(result, "outcome" if statistical else "file", quiet)
+    if result.failures:
+        raise SystemExit(console.FAILED)
+
+
+def _show_verdict(verdict: Verdict) -> None:
+    name, lines = terminal_text(verdict.name), verdict.differences
+    if not lines:
+        click.echo(f"{click.style('ok', fg='green')}       {name} ({verdict.remark})")
+        return
+    click.echo(f"{click.style('DIFFERS', fg='red', bold=True)}  {name}")
+    more = [f"and {len(lines) - _MOST_LINES:,} more; --junit lists them all"]
+    for line in lines[:_MOST_LINES] + more * (len(lines) > _MOST_LINES):
+        console.show(f"           {line}")
+
+
+def _show_outcomes(result: "StatisticalComparison") -> None:
+    from simsuite.studies.compare.statistical import FALSE_ALARMS, visible_text
+    from simsuite.studies.compare.two_sample import POWER
+
+    if not result.outcomes:
+        return
+    console.show_table(
+        ["Outcome", "Expected mean", "Actual mean", "p", "Smallest visible shift"],
+        [
+            [o.name, *map(console.rounded, (o.expected, o.actual)), f"{o.p:.2g}", visible_text(o)]
+            for o in result.outcomes
+        ],
+        numeric=(1, 2, 3, 4),
+    )
+    console.show(
+        f"\np is corrected for the number of tests, and fails at {FALSE_ALARMS}. A visible shift "
+        f"is caught {POWER:.0%} of the time;\nfour times the replicates would halve it."
+        + "\n"
+        * bool(result.failures)
+    )
+
+
+def _show_conclusion(result: Comparison, unit: str, quiet: bool) -> None:
+    for note in [] if quiet else result.notes:
+        console.tell("Note", note)
+    if result.reasons:
+        console.show("\nWhy:\n" + "\n".join(f"  {reason}" for reason in result.reasons))
+    total, failed = counted(len(result.verdicts), unit), len(result.failures)
+    if failed:
+        console.show(f"\nDifferent: {failed:,} of {total}.")
+    elif not quiet:
+        console.show(f"\nNo difference in {total}.")

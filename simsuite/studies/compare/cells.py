@@ -1,0 +1,70 @@
+"""When two cells agree: as text, as numbers within a tolerance, or by both being undefined."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from simsuite.studies.compare.findings import Tolerance
+
+_NUMBER = r"(?i)^[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)$"
+_UNDEFINED = r"(?i)^([-+]?(nan|nan\(ind\)|1\.#ind0*|1\.#qnan0*))?$"  # as C libraries print NaN
+_LONG_INTEGER = r"^[-+]?\d{16,}$"  # beyond what a double tells apart
+
+
+class Parsed(NamedTuple):
+    text: pa.Array  # trimmed
+    value: np.ndarray  # NaN for words, and where it is undefined
+    word: np.ndarray
+
+
+def _matches(text: pa.Array, pattern: str) -> np.ndarray:
+    return pc.match_substring_regex(text, pattern).to_numpy(zero_copy_only=False)
+
+
+def parse(cells: pa.Array) -> Parsed:
+    try:
+        return Parsed(cells, cells.cast(pa.float64()).to_numpy(), np.zeros(len(cells), bool))
+    except pa.ArrowInvalid:
+        text = pc.utf8_trim_whitespace(cells)
+        number = _matches(text, _NUMBER)
+        value = pc.if_else(number, pc.utf8_ltrim(text, "+"), "nan").cast(pa.float64()).to_numpy()
+        return Parsed(text, value, ~number & ~_matches(text, _UNDEFINED))
+
+
+def canonical(cells: pa.Array) -> pa.Array:
+    """One spelling for each key, so that 7, 7.0 and " 7" name the same row."""
+    coded = cells.dictionary_encode()
+    text, value, word = parse(coded.dictionary)
+    spelled = pa.array(value + 0.0).cast(pa.string())
+    return pc.if_else(word | _matches(text, _LONG_INTEGER), text, spelled).take(coded.indices)
+
+
+def within(expected: np.ndarray, actual: np.ndarray, tolerance: Tolerance) -> np.ndarray:
+    """NaN agrees with NaN alone, and an infinity with itself, whatever the tolerance."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        allowed = tolerance.atol + tolerance.rtol * np.abs(expected)
+        # Decimals are rounded on reading: 1.1 must count as within 0.1 of 1.
+        slack = (allowed > 0) * 2 * np.spacing(np.maximum(np.abs(expected), np.abs(actual)))
+        close = np.abs(actual - expected) <= allowed + slack
+    finite = np.isfinite(expected) & np.isfinite(actual)
+    return (close & finite) | (expected == actual) | (np.isnan(expected) & np.isnan(actual))
+
+
+def disagreements(
+    expected: pa.Array, actual: pa.Array, tolerance: Tolerance
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rows that differ, and by how much: infinitely, unless both cells are numbers."""
+    if expected.equals(actual):
+        return np.empty(0, int), np.empty(0)
+    rows = np.flatnonzero(pc.not_equal(expected, actual).to_numpy(zero_copy_only=False))
+    one, other = parse(expected.take(rows)), parse(actual.take(rows))
+    by_text = one.word | other.word
+    if tolerance == Tolerance() and (np.abs(one.value) >= 1e15).any():
+        by_text |= _matches(one.text, _LONG_INTEGER) & _matches(other.text, _LONG_INTEGER)
+    same_text = pc.equal(one.text, other.text).to_numpy(zero_copy_only=False)
+    differ = ~np.where(by_text, same_text, within(one.value, other.value, tolerance))
+    with np.errstate(invalid="ignore", over="ignore"):
+        size = np.abs(other.value - one.value)[differ]
+    return rows[differ], np.where(np.isnan(size), np.inf, size)

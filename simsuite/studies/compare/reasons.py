@@ -1,0 +1,108 @@
+"""Why two results differ, as far as their records tell."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path, PureWindowsPath
+from typing import TYPE_CHECKING, Any
+
+from simsuite.core.errors import InputError, quote
+from simsuite.studies.records import records_in
+
+if TYPE_CHECKING:
+    from simsuite.core.record import RunRecord
+
+_MOST_PARAMETERS = 20
+NOTHING_CHANGED = (
+    "the records show the same version, seed, inputs and parameters, so the code or its "
+    "libraries changed, or a result was edited"
+)
+
+
+def record_of(path: Path) -> "RunRecord | None":
+    """The record of a folder's only run, or of the run that wrote a file. It is never needed."""
+    from simsuite.pipeline.loading import read_record
+
+    records = []
+    for file in records_in(path if path.is_dir() else path.parent):
+        try:
+            record = read_record(file)
+        except InputError:
+            continue
+        if path.is_dir() or path.name.removesuffix(".gz") in record.outputs:
+            records.append(record)
+    return records[0] if len(records) == 1 else None
+
+
+def explain(expected: Path, actual: Path) -> list[str]:
+    """Nothing, unless both sides have a record."""
+    before, after = record_of(expected), record_of(actual)
+    if before is None or after is None:
+        return []
+    if before.model != after.model:
+        return [_changed("the model", before.model, after.model)]
+    reasons = []
+    if before.simsuite_version != after.simsuite_version:
+        reasons.append(_changed("the version", before.simsuite_version, after.simsuite_version))
+    reasons += _inputs(before.inputs, after.inputs)
+    reasons += _changes("option ", before.options, after.options)
+    changes = list(_changes("", before.parameters, after.parameters))
+    own = ("seed ", "replicates ")
+    reasons += [c if c.startswith(own) else f"parameter {c}" for c in changes[:_MOST_PARAMETERS]]
+    if len(changes) > _MOST_PARAMETERS:
+        reasons.append(f"and {len(changes) - _MOST_PARAMETERS:,} more parameters changed")
+    if unwritten := [name for name in before.tables if name not in after.tables]:
+        reasons.append(f"these tables were not asked for: {', '.join(unwritten)}")
+    return reasons or [NOTHING_CHANGED]
+
+
+def _inputs(before: dict[str, str], after: dict[str, str]) -> Iterator[str]:
+    """By content: a file that was only moved or renamed is no change."""
+    gone, new = (
+        [PureWindowsPath(path).name for path, sha in one.items() if sha not in other.values()]
+        for one, other in ((before, after), (after, before))
+    )
+    yield from (f"input {name} changed" for name in new if name in gone)
+    yield from (f"input {name} is no longer read" for name in gone if name not in new)
+    yield from (f"input {name} is new" for name in new if name not in gone)
+
+
+def _changes(name: str, before: Any, after: Any) -> Iterator[str]:
+    """A line per parameter, under its --set name. An array is one parameter."""
+    if before == after:
+        return
+    step = name if not name or name.endswith(" ") else f"{name}."
+    if isinstance(before, dict) and isinstance(after, dict):
+        for key in before | after:
+            yield from _changes(f"{step}{key}", before.get(key), after.get(key))
+    elif not isinstance(before, list) or not isinstance(after, list):
+        yield _changed(name, before, after)
+    elif len(before) != len(after):
+        yield f"{name} changed from {len(before):,} to {len(after):,} items"
+    else:
+        pairs = enumerate(zip(before, after, strict=True))
+        items = (line for index, pair in pairs for line in _changes(f"{step}{index}", *pair))
+        if isinstance(before[0], dict):
+            yield from items
+        else:
+            first, count = next(items), _count_changed(before, after)
+            yield (
+                first
+                if count == 1
+                else f"{first.partition(' (and ')[0]} (and {count - 1:,} more of {name})"
+            )
+
+
+def _count_changed(before: Any, after: Any) -> int:
+    if isinstance(before, list) and isinstance(after, list) and len(before) == len(after):
+        return sum(map(_count_changed, before, after))
+    return int(before != after)
+
+
+def _changed(name: str, before: Any, after: Any) -> str:
+    return f"{name} changed from {_shown(before)} to {_shown(after)}"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict | list | bool):
+        return quote(json.dumps(value, ensure_ascii=False))[1:-1]
+    return "none" if value is None else quote(value)

@@ -1,0 +1,113 @@
+"""Whether two runs are of the same model: their outcomes' distributions over replicates."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from simsuite.core.errors import InputError, quote
+from simsuite.studies.compare.cells import within
+from simsuite.studies.compare.findings import Comparison, Tolerance, Verdict, counted
+from simsuite.studies.compare.pairing import check_sides
+from simsuite.studies.compare.reasons import explain
+from simsuite.studies.compare.summaries import read_summaries, summary_in
+from simsuite.studies.compare.two_sample import p_value, visible_shift
+
+FALSE_ALARMS = 0.001  # for a whole comparison, however many outcomes it has
+FEWEST_REPLICATES = 20
+
+Samples = Mapping[str, np.ndarray]  # outcome -> its value in each replicate
+
+
+class Outcome(NamedTuple):
+    name: str
+    expected: float  # means, over the replicates in which it is defined
+    actual: float
+    p: float  # times the number of outcomes tested (Bonferroni)
+    visible: float  # the smallest shift of the mean that would be seen; 0 if it never varies
+    undefined: tuple[int, int]
+
+    @property
+    def differs(self) -> bool:
+        return self.p <= FALSE_ALARMS
+
+
+@dataclass
+class StatisticalComparison(Comparison):
+    outcomes: list[Outcome] = field(default_factory=list)
+
+
+def compare_distributions(
+    expected: Path, actual: Path, tolerance: Tolerance | None = None
+) -> StatisticalComparison:
+    """The tolerance applies to outcomes that do not vary between replicates."""
+    check_sides(expected, actual)
+    before, after = summary_in(expected), summary_in(actual)
+    if before is None:
+        raise InputError.at(expected, "there is nothing to compare: it holds no summary.csv.")
+    if after is None:
+        return StatisticalComparison([Verdict(before.name, ["the file is missing"])])
+    wanted, found = read_summaries(before, after)
+    _check_enough(before, wanted)
+    _check_enough(after, found)
+    outcomes = judge_outcomes(wanted, found, tolerance or Tolerance())
+    missing = [Verdict(name, ["the outcome is missing"]) for name in wanted if name not in found]
+    result = StatisticalComparison([*map(_verdict, outcomes), *missing], outcomes=outcomes)
+    result.notes = [f"outcome {quote(n)} is only in ACTUAL." for n in found if n not in wanted]
+    result.reasons = explain(expected, actual) if result.failures else []
+    return result
+
+
+def _check_enough(path: Path, samples: Samples) -> None:
+    if (fewest := min(map(len, samples.values()), default=0)) < FEWEST_REPLICATES:
+        raise InputError.at(
+            path,
+            f"it has {counted(fewest, 'replicate')}, too few to judge a distribution. Run with "
+            f"-n {FEWEST_REPLICATES} at the least, or compare without --statistical.",
+        )
+
+
+def judge_outcomes(expected: Samples, actual: Samples, tolerance: Tolerance) -> list[Outcome]:
+    pairs = {name: (expected[name], actual[name]) for name in expected if name in actual}
+    tested = {name for name, pair in pairs.items() if not _constant(*pair, tolerance)}
+    outcomes = []
+    for name, (one, other) in pairs.items():
+        p, visible = 1.0, 0.0
+        if name in tested:
+            p = min(1.0, len(tested) * p_value(one, other))
+        defined = one[np.isfinite(one)], other[np.isfinite(other)]
+        means = [float(side.mean()) if side.size else math.nan for side in defined]
+        if name in tested and min(map(np.size, defined)) > 1:
+            sizes = defined[0].size, defined[1].size
+            squares = sum(float(side.var()) * side.size for side in defined)
+            if spread := math.sqrt(squares / (sum(sizes) - 2)):
+                visible = spread * visible_shift(*sizes, FALSE_ALARMS / len(tested))
+        elif name in tested:
+            visible = math.inf
+        undefined = one.size - defined[0].size, other.size - defined[1].size
+        outcomes.append(Outcome(name, means[0], means[1], p, visible, undefined))
+    return outcomes
+
+
+def _constant(one: np.ndarray, other: np.ndarray, tolerance: Tolerance) -> bool:
+    return bool(within(one[:1], np.concatenate([one, other]), tolerance).all())
+
+
+def visible_text(outcome: Outcome) -> str:
+    if not 0 < outcome.visible < math.inf:
+        return "none" if outcome.visible else "any"
+    size = f"{outcome.visible:,.0f}" if outcome.visible >= 100 else f"{outcome.visible:.2g}"
+    share = outcome.visible / abs(outcome.expected) if outcome.expected else math.inf
+    return size + (f" ({100 * share:.{1 if share < 0.1 else 0}f}%)" if share < 10 else "")
+
+
+def _verdict(outcome: Outcome) -> Verdict:
+    means = f"mean {outcome.expected:.6g} expected, {outcome.actual:.6g} found"
+    if any(outcome.undefined):
+        means += "; undefined in {:,} and {:,} replicates".format(*outcome.undefined)
+    if outcome.differs:
+        return Verdict(outcome.name, [f"the distributions differ (p = {outcome.p:.2g}): {means}"])
+    return Verdict(outcome.name, remark=f"{means}; smallest visible shift: {visible_text(outcome)}")
