@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from simsuite.core.scenario import Scenario
     from simsuite.core.version import __version__
     from simsuite.pipeline.api import load, run
+    from simsuite.studies.sweep.api import sweep
 
 __all__ = [
     "InputError",
@@ -23,6 +24,7 @@ __all__ = [
     "__version__",
     "load",
     "run",
+    "sweep",
 ]
 
 # Imported on first use, so that the command line starts quickly.
@@ -35,6 +37,7 @@ _HOMES = {
     "__version__": "core.version",
     "load": "pipeline.api",
     "run": "pipeline.api",
+    "sweep": "studies.sweep.api",
 }
 
 

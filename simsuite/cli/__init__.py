@@ -17,6 +17,7 @@ COMMANDS = {
     "sample": "Write a ready input to start from.",
     "params": "List a model's parameters.",
     "compare": "Say whether two results are the same, and what differs.",
+    "sweep": "Run many scenarios from one plan, here or on a cluster.",
     "report": "Write one HTML page for a run, a sweep or a fit.",
     "warmup": "Compile every kernel once, before a job array starts.",
 }

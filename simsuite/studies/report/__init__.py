@@ -16,7 +16,9 @@ REPORT = "report.html"
 
 # The file that marks a kind of folder -> the module whose `page(folder) -> Page` describes it.
 # A folder with none of them is a single run's.
-STUDIES: dict[str, str] = {}
+STUDIES: dict[str, str] = {
+    "sweep.json": "simsuite.studies.sweep.page",
+}
 
 
 def write_report(

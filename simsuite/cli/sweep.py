@@ -1,0 +1,217 @@
+"""`simsuite sweep`."""
+
+import contextlib
+import json
+import os
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from simsuite.cli import console, sweep_output
+from simsuite.cli.options import QUIET, THREADS
+from simsuite.core.errors import InputError, quote
+from simsuite.core.staging import Staging
+from simsuite.formats.safe_text import file_name
+from simsuite.studies.cluster.slurm import USUAL_SHARDS, sbatch_script
+from simsuite.studies.sweep.folder import SweepFolder
+from simsuite.studies.sweep.manifest import changes
+from simsuite.studies.sweep.opening import Observer, Sweep, identify, open_sweep
+from simsuite.studies.sweep.reader import read_plan
+from simsuite.studies.sweep.starts import load_starts
+
+SCRIPT = "sweep.sbatch"
+
+_PATH = click.Path(path_type=Path, readable=False)
+_EXCLUSIVE = ("check", "status", "slurm_script", "shard")
+_NEEDS = {
+    "sbatch": ("slurm_script",),
+    "dask_option": ("dask",),
+    "workers": ("dask", "slurm_script"),
+}
+_EXCLUDES = {
+    "dask": ("threads", "slurm_script"),
+    "report": ("shard",),
+    "threads": ("slurm_script",),
+}
+
+
+class _Terminal(Observer):
+    def __init__(self, quiet: bool) -> None:
+        self.quiet = quiet
+
+    def note(self, message: str) -> None:
+        if not self.quiet:
+            console.tell("Note", message)
+
+    def warn(self, message: str) -> None:
+        console.tell("Warning", message)
+
+    @contextlib.contextmanager
+    def progress(self, total: int, unit: str) -> Iterator[Callable[[int], object]]:
+        with console.progress(total, unit, self.quiet) as advance:
+            yield advance
+
+
+@click.command(
+    "sweep",
+    params=[THREADS, QUIET],
+    epilog="\b\nExample:\n  simsuite sweep plan.toml --check\n"
+    "  simsuite sweep plan.toml -o results/plan --report",
+)
+@click.argument("plan", type=_PATH)
+@click.option(
+    "-o", "--out", type=_PATH, metavar="DIR", help="The folder.  [default: results/<plan's name>]"
+)
+@click.option("--check", is_flag=True, help="List the scenarios, and estimate time and disk.")
+@click.option("--status", is_flag=True, help="Show the done, failed and missing tasks.")
+@click.option("--report", is_flag=True, help="Also write report.html.")
+@click.option("--shard", metavar="I/N", help="Do only share I of N, counted from 1; do not merge.")
+@click.option(
+    "--slurm-script",
+    is_flag=False,
+    flag_value="",
+    metavar="[FILE]",
+    help=f"Write an sbatch script for a job array; - prints it.  [default: DIR/{SCRIPT}]",
+)
+@click.option(
+    "--sbatch", multiple=True, metavar="NAME=VALUE", help="An option for that script. Repeatable."
+)
+@click.option(
+    "--dask",
+    metavar="CLUSTER",
+    help="Run on Dask: local; a scheduler's address or file; or slurm, pbs, sge, lsf or htcondor.",
+)
+@click.option(
+    "--dask-option",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="A keyword for Dask's cluster or client, or for its Security if it starts with tls_. "
+    "Repeatable.",
+)
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 100_000),
+    metavar="N",
+    help="Dask workers to start, or the size of the job array.",
+)
+def command(plan: Path, out: Path | None, quiet: bool, **flags: Any) -> None:
+    """Run the scenarios of a TOML plan. The same command again does only what is missing."""
+    _check_flags({name for name, value in flags.items() if value not in (None, False, ())})
+    folder = SweepFolder(out or Path("results", file_name(plan.stem)))
+    terminal = _Terminal(quiet)
+    if flags["status"]:
+        _status(plan, folder, terminal)
+    elif flags["check"]:
+        _check(_open(plan, folder, terminal), flags, terminal)
+    elif flags["slurm_script"] is not None:
+        _write_script(_open(plan, folder, terminal), plan, folder, flags, terminal)
+    else:
+        _run(plan, folder, flags, terminal)
+
+
+def _check_flags(given: set[str]) -> None:
+    def flag(name: str) -> str:
+        return "--" + name.replace("_", "-")
+
+    for name in sorted(given):
+        others = [*_EXCLUDES.get(name, ()), *(_EXCLUSIVE if name in _EXCLUSIVE else ())]
+        for other in given.intersection(others) - {name}:
+            raise InputError.at(flag(name), f"this does not go with {flag(other)}.")
+        if name in _NEEDS and not given.intersection(_NEEDS[name]):
+            raise InputError.at(flag(name), f"this needs {' or '.join(map(flag, _NEEDS[name]))}.")
+
+
+def _open(plan: Path, folder: SweepFolder, terminal: _Terminal) -> Sweep:
+    sweep = open_sweep(read_plan(plan), folder, terminal)
+    for warning in [*sweep.source.warnings, *sweep.manifest.warnings]:
+        terminal.warn(warning)
+    for note in dict.fromkeys(note for start in sweep.study.starts for note in start.notes):
+        terminal.note(note)
+    if sweep.manifest.replicates < (sweep.plan.replicates or 1):
+        terminal.note("these scenarios are deterministic, so each runs once.")
+    return sweep
+
+
+def _status(plan: Path, folder: SweepFolder, terminal: _Terminal) -> None:
+    """A folder speaks for itself, even if its plan has changed or is gone."""
+    if manifest := folder.manifest():
+        with contextlib.suppress(InputError):
+            source = read_plan(plan)
+            for change in changes(manifest.identity, identify(source, load_starts(source))):
+                terminal.warn(f"{folder.path} cannot be resumed: {change}")
+    sweep_output.show_status(manifest or _open(plan, folder, terminal).manifest, folder)
+
+
+def _check(sweep: Sweep, flags: dict[str, Any], terminal: _Terminal) -> None:
+    from simsuite.studies.sweep.estimate import estimate
+
+    if not terminal.quiet:
+        with terminal.progress(0, "trials"):
+            cost = estimate(sweep)
+        sweep_output.show_check(sweep, cost, flags["workers"] or flags["threads"])
+
+
+def _write_script(
+    sweep: Sweep, plan: Path, folder: SweepFolder, flags: dict[str, Any], terminal: _Terminal
+) -> None:
+    from simsuite.studies.sweep.driver import claim
+
+    shards = min(flags["workers"] or USUAL_SHARDS, sweep.manifest.layout.tasks)
+    program = [sys.executable, "-m", "simsuite"]
+    paths = (plan.absolute(), folder.path.absolute())
+    script = os.fsencode(sbatch_script(program, *paths, shards, flags["sbatch"], flags["report"]))
+    target = Path(flags["slurm_script"] or folder.path / SCRIPT)
+    with Staging(target.parent, sweep.files) as staging:
+        if flags["slurm_script"] != "-":
+            staging.path(target.name).write_bytes(script)
+        claim(sweep, folder)  # so that no shard has to validate the scenarios again
+        (folder.path / "logs").mkdir(exist_ok=True)
+        staging.commit()
+    if flags["slurm_script"] == "-":
+        click.echo(script, nl=False)
+    elif not terminal.quiet:
+        console.show(f"{sweep_output.headline(sweep.manifest)}, for an array of {shards:,} jobs.")
+        console.show(f"\nSubmit it with:\n  sbatch {shlex.quote(str(target))}")
+
+
+def _run(plan: Path, folder: SweepFolder, flags: dict[str, Any], terminal: _Terminal) -> None:
+    from simsuite.studies.sweep.driver import Shard, Threads, Workers, run_sweep
+
+    shard = None if flags["shard"] is None else Shard.parse(flags["shard"])
+    workers: Workers = Threads(flags["threads"])
+    if flags["dask"] is not None:
+        from simsuite.studies.cluster.dask_workers import DaskWorkers
+
+        options = _dask_options(flags["dask_option"])
+        workers = DaskWorkers(flags["dask"], flags["workers"], options, terminal.note)
+    sweep = _open(plan, folder, terminal)
+    try:
+        outcome = run_sweep(sweep, folder, workers, shard, terminal)
+    except KeyboardInterrupt:
+        terminal.note("finished tasks are saved; the same command goes on from them.")
+        raise
+    if flags["report"]:
+        from simsuite.studies.report import write_report
+
+        outcome.files.append(write_report(folder.path))
+    if not terminal.quiet:
+        sweep_output.show_outcome(sweep, outcome, shard)
+    if failures := outcome.status.failures:
+        sweep_output.tell_failures(sweep, failures)
+        raise SystemExit(console.FAILED)
+
+
+def _dask_options(given: tuple[str, ...]) -> dict[str, Any]:
+    options = {}
+    for option in given:
+        name, equals, value = option.partition("=")
+        if not equals:
+            raise InputError.at("--dask-option", f"found {quote(option)}; write NAME=VALUE.")
+        with contextlib.suppress(ValueError, RecursionError):
+            value = json.loads(value)
+        options[name.strip().replace("-", "_")] = value
+    return options

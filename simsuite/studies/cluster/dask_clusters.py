@@ -1,0 +1,130 @@
+"""Reaching a Dask cluster: starting one here or through a batch system, or joining one."""
+
+import contextlib
+import importlib.util
+import logging
+import os
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from simsuite.core.errors import InputError, RunError, quote
+from simsuite.core.limits import usable_cores
+
+BATCH_SYSTEMS = {
+    "slurm": "SLURMCluster",
+    "pbs": "PBSCluster",
+    "sge": "SGECluster",
+    "lsf": "LSFCluster",
+    "htcondor": "HTCondorCluster",
+}
+LOOPBACK = "127.0.0.1"
+
+_ANY_PORT = f"{LOOPBACK}:0"  # Dask serves HTTP even without a dashboard, by default to everyone
+_JOB_DEFAULTS = {"cores": 1, "memory": "2GB"}
+
+
+def check_target(target: Any, workers: int | None) -> None:
+    """What can be known to be wrong before any work is done."""
+    is_batch = isinstance(target, str) and target in BATCH_SYSTEMS
+    for module in ["distributed", *(["dask_jobqueue"] if is_batch else [])]:
+        if importlib.util.find_spec(module) is None:
+            raise InputError.at(
+                "--dask",
+                'this needs the extra "cluster". In the folder of simsuite\'s source, run: '
+                'pip install ".[cluster]"',
+            )
+    if not isinstance(target, str) or is_batch or target == "local":
+        return
+    if ":" not in target and not _is_scheduler_file(target):
+        choices = f"local, {', '.join(BATCH_SYSTEMS)}, tcp://HOST:PORT or a scheduler's file"
+        raise InputError.at("--dask", f"found {quote(target)}; it must be {choices}.")
+    if workers is not None:
+        raise InputError.at("--workers", "a running scheduler has its own workers.")
+
+
+def _is_scheduler_file(target: str) -> bool:
+    return "://" not in target and Path(target).is_file()
+
+
+@contextlib.contextmanager
+def connected(
+    target: Any, workers: int | None, options: Mapping[str, Any], note: Callable[[str], None]
+) -> Iterator[Any]:
+    """A client. What was started here is stopped afterwards."""
+    if not isinstance(target, str):
+        yield target
+        return
+    from distributed import Client
+
+    with contextlib.ExitStack() as stack:
+        try:
+            if target == "local":
+                cluster = stack.enter_context(_local_cluster(workers, options))
+                client = Client(cluster, set_as_default=False)
+            elif target in BATCH_SYSTEMS:
+                cluster = stack.enter_context(_batch_cluster(target, options))
+                client = Client(cluster, set_as_default=False)
+                _submit_jobs(cluster, client, workers or 1)
+                note(f"the scheduler is at {cluster.scheduler_address}.")
+            else:
+                client = _join(target, options)
+        except (TypeError, ValueError) as error:
+            raise InputError.at(f"--dask {target}", f"Dask refuses its settings: {error}") from None
+        except (OSError, RuntimeError, AssertionError) as error:
+            raise RunError(f"--dask {target}: {error}") from None
+        yield stack.enter_context(contextlib.closing(client))
+
+
+def _local_cluster(workers: int | None, options: Mapping[str, Any]) -> Any:
+    from distributed import LocalCluster
+
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    usual = {"threads_per_worker": 1, "memory_limit": None, "silence_logs": logging.CRITICAL}
+    return LocalCluster(
+        **(usual | dict(options)),
+        n_workers=workers or usable_cores(),
+        host=LOOPBACK,
+        dashboard_address=_ANY_PORT,
+        worker_dashboard_address=_ANY_PORT,
+        scheduler_kwargs={"dashboard": False},
+    )
+
+
+def _batch_cluster(system: str, options: Mapping[str, Any]) -> Any:
+    import dask
+    import dask_jobqueue
+
+    configured = dask.config.get(f"jobqueue.{system}")
+    settings = {key: value for key, value in _JOB_DEFAULTS.items() if configured.get(key) is None}
+    settings |= options
+    if configured.get("processes") is None:  # processes, since part of each run holds the GIL
+        settings.setdefault("processes", settings.get("cores") or configured["cores"])
+    scheduler: dict[str, Any] = {"dashboard": False, "dashboard_address": _ANY_PORT}
+    scheduler |= configured.get("scheduler-options") or {}
+    scheduler |= options.get("scheduler_options", {})
+    settings["scheduler_options"] = scheduler
+    return getattr(dask_jobqueue, BATCH_SYSTEMS[system])(**settings)
+
+
+def _submit_jobs(cluster: Any, client: Any, workers: int) -> None:
+    """Adaptive, so that a job that meets its time limit is replaced."""
+
+    async def submitted() -> None:
+        await cluster  # raises what the batch system refused, which scaling only logs
+
+    cluster.scale(workers)
+    client.sync(submitted)
+    cluster.adapt(minimum=workers, maximum=workers)
+
+
+def _join(target: str, options: Mapping[str, Any]) -> Any:
+    """Options that start with tls_ are Dask's Security; its own configuration is the default."""
+    from distributed import Client, Security
+
+    tls = {key: value for key, value in options.items() if key.startswith("tls_")}
+    settings = {key: value for key, value in options.items() if key not in tls}
+    if tls:
+        settings["security"] = Security(require_encryption=True, **tls)
+    settings["scheduler_file" if _is_scheduler_file(target) else "address"] = target
+    return Client(set_as_default=False, **settings)

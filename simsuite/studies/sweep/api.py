@@ -1,0 +1,63 @@
+"""The public function `sweep`."""
+
+import contextlib
+import os
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from simsuite.core.errors import InputError, InputWarning, quote, suggest
+from simsuite.studies.sweep.driver import Threads, Workers, run_sweep
+from simsuite.studies.sweep.folder import SweepFolder
+from simsuite.studies.sweep.merge import table_files
+from simsuite.studies.sweep.opening import Observer, open_sweep
+from simsuite.studies.sweep.reader import PlanSource, read_plan
+from simsuite.studies.sweep.stored import read_table
+
+
+class _Warner(Observer):
+    def warn(self, message: str) -> None:
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def sweep(
+    plan: PlanSource,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    table: str = "summary",
+    threads: int | None = None,
+    dask: Any = None,
+) -> pd.DataFrame:
+    """Run a plan's scenarios, and give the table that `simsuite sweep` writes as summary.csv.
+
+    plan: a TOML file, or the same keys in a dict, whose paths are relative to the current folder.
+    out: a folder to write and to resume, as the command does. Without it nothing is kept.
+    table: which table to give: "differences", "sensitivity" or one that the plan keeps.
+    dask: a `distributed.Client`, or what --dask takes.
+
+    A scenario that fails has no rows, and is named in a RuntimeWarning.
+    """
+    source, observer = read_plan(plan), _Warner()
+    workers: Workers = Threads(threads)
+    if dask is not None:
+        from simsuite.studies.cluster.dask_workers import DaskWorkers
+
+        workers = DaskWorkers(dask)
+    with contextlib.ExitStack() as stack:
+        if out is None:
+            out = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+        folder = SweepFolder(Path(out))
+        opened = open_sweep(source, folder, observer)
+        if table not in (files := table_files(opened)):
+            message = f"this plan gives no table {quote(table)}." + suggest(table, files)
+            raise InputError.at("table", message)
+        for warning in [*source.warnings, *opened.manifest.warnings]:
+            observer.warn(warning)
+        failures = run_sweep(opened, folder, workers, None, observer).status.failures
+        for index, reason in list(failures.items())[:1]:
+            first = f"the first is {opened.study.design.describe(index)}: {reason}"
+            warnings.warn(f"{len(failures):,} of the scenarios failed; {first}", RuntimeWarning, 2)
+        return read_table(folder.path / files[table])

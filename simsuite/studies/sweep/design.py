@@ -1,0 +1,128 @@
+"""Which values each scenario takes. Scenarios are computed from their index, never listed."""
+
+import json
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from simsuite.core.overrides import Override
+from simsuite.core.tables import Column, Labels
+from simsuite.studies.sweep.plan import is_number
+
+Role = Literal["grid", "sequence", "sample", "sensitivity", "scenarios"]
+
+SCENARIO, SCENARIO_NAME, REPLICATE = "scenario", "scenario_name", "replicate"
+
+
+class Factor(NamedTuple):
+    """A varied parameter."""
+
+    change: Override  # without its value
+    values: Sequence[Any] | np.ndarray  # by position on its axis; None leaves the parameter alone
+    shown: Column
+
+    @property
+    def name(self) -> str:
+        return self.change.name + "*" * self.change.scales
+
+
+class Axis(NamedTuple):
+    """Factors that advance together."""
+
+    role: Role
+    size: int
+    factors: Sequence[Factor]
+
+
+@dataclass(frozen=True)
+class Design:
+    """Axes that are crossed, the last one varying fastest. That one holds the named scenarios."""
+
+    axes: Sequence[Axis]
+    names: Sequence[str]  # empty if the plan names no scenario
+
+    @property
+    def count(self) -> int:
+        return math.prod(axis.size for axis in self.axes)
+
+    def size_of(self, role: Role) -> int:
+        return math.prod(axis.size for axis in self.axes if axis.role == role)
+
+    def _positions(self, index: Any) -> Iterator[tuple[Axis, Any]]:
+        stride = self.count
+        for axis in self.axes:
+            stride //= axis.size
+            yield axis, index // stride % axis.size
+
+    def start_of(self, index: int) -> int:
+        """The named scenario that this one starts from."""
+        return index % self.axes[-1].size
+
+    def overrides(self, index: int) -> list[Override]:
+        return [
+            Override(change.name, value, change.scales, change.place)
+            for axis, position in self._positions(index)
+            for change, values, _ in axis.factors
+            if (value := _item(values, position)) is not None
+        ]
+
+    def roles(self, taken: Collection[str]) -> dict[str, Role]:
+        """Each parameter's column -> the part of the plan that varies it."""
+        return {name: axis.role for name, axis, _ in self._headed(taken)}
+
+    def columns(self, indices: np.ndarray, taken: Collection[str]) -> dict[str, Column]:
+        """The number, name and varied parameters of these scenarios, to stand beside `taken`."""
+        columns: dict[str, Column] = {SCENARIO: indices + 1}
+        if self.names:
+            columns[SCENARIO_NAME] = Labels(indices % len(self.names), self.names)
+        positions = {id(axis): position for axis, position in self._positions(indices)}
+        for name, axis, (_, _, shown) in self._headed(taken):
+            at = positions[id(axis)]
+            if isinstance(shown, Labels):
+                columns[name] = Labels(shown.codes[at], shown.names)
+            else:
+                columns[name] = shown[at]
+        return columns
+
+    def _headed(self, taken: Collection[str]) -> Iterator[tuple[str, Axis, Factor]]:
+        used = {SCENARIO, SCENARIO_NAME, REPLICATE, *taken}
+        for axis in self.axes:
+            for factor in axis.factors:
+                name = factor.name
+                while name in used:
+                    name = f"{axis.role}.{name}"
+                used.add(name)
+                yield name, axis, factor
+
+    def describe(self, index: int) -> str:
+        """A scenario as messages name it."""
+        facts = [self.names[self.start_of(index)]] if self.names else []
+        facts += [
+            f"{change.name} {'*=' if change.scales else '='} {as_text(change.value)[:40]}"
+            for change in self.overrides(index)
+        ]
+        listed = ", ".join([*facts[:6], "..."] if len(facts) > 6 else facts)
+        return f"scenario {index + 1}" + (f" ({listed})" if listed else "")
+
+
+def _item(values: Sequence[Any] | np.ndarray, position: int) -> Any:
+    return values.item(position) if isinstance(values, np.ndarray) else values[position]
+
+
+def as_text(value: Any) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    return f"{value:.12g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+
+
+def as_column(values: Sequence[Any]) -> Column:
+    """Numbers as numbers; anything else as text that `--set` would take."""
+    if all(value is None or is_number(value) for value in values):
+        whole = all(isinstance(value, int) for value in values)
+        return np.array(values, np.int64 if whole else np.float64)
+    codes: dict[str, int] = {}
+    found = [codes.setdefault(as_text(value), len(codes)) for value in values]
+    return Labels(np.array(found), list(codes))

@@ -1,0 +1,129 @@
+"""The steps of a sweep: claim the folder, do the tasks that it lacks, merge."""
+
+import re
+import shutil
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple, Protocol, Self
+
+from simsuite.core.errors import InputError, quote
+from simsuite.core.limits import MAX_THREADS, in_units, usable_cores
+from simsuite.core.staging import Staging
+from simsuite.studies.sweep.folder import Status, SweepFolder
+from simsuite.studies.sweep.manifest import MANIFEST, changes
+from simsuite.studies.sweep.merge import FAILURES, RECORD, Merge, table_files
+from simsuite.studies.sweep.opening import Observer, Sweep, refuse_changes
+from simsuite.studies.sweep.tasks import Finished, Work, run_task
+
+
+class Workers(Protocol):
+    def run(self, work: Work, numbers: Sequence[int], save: Callable[[Finished], None]) -> None:
+        """Do these tasks, in any order, and hand each to `save` as it ends."""
+
+
+@dataclass
+class Threads:
+    count: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.count is not None and not 1 <= self.count <= MAX_THREADS:
+            message = f"{self.count} is not allowed; it must be from 1 to {MAX_THREADS}."
+            raise InputError.at("--threads", message)
+
+    def run(self, work: Work, numbers: Sequence[int], save: Callable[[Finished], None]) -> None:
+        threads, stop = self.count or usable_cores(), threading.Event()
+        within = max(1, threads // len(numbers))  # threads that have no task help with one
+
+        def do(number: int) -> None:
+            save(run_task(work, number, within, stop))
+
+        pool, waiting = ThreadPoolExecutor(threads, "simsuite"), iter(numbers)
+        running: set[Future[None]] = set()
+        try:
+            while True:
+                running.update(
+                    pool.submit(do, n) for n in islice(waiting, 2 * threads - len(running))
+                )
+                if not running:
+                    return
+                # On Windows an endless wait is deaf to Ctrl-C.
+                ended, running = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
+                for future in ended:
+                    future.result()
+        finally:
+            stop.set()
+            pool.shutdown(wait=False, cancel_futures=True)
+
+
+class Shard(NamedTuple):
+    number: int  # from 1
+    of: int
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        found = re.fullmatch(r"\s*([0-9]{1,9})\s*/\s*([0-9]{1,9})\s*", text)
+        if not found or not 1 <= int(found[1]) <= int(found[2]):
+            message = f"found {quote(text)}; write I/N, with I from 1 to N, as in 2/8."
+            raise InputError.at("--shard", message)
+        return cls(int(found[1]), int(found[2]))
+
+
+class Outcome(NamedTuple):
+    status: Status  # of the tasks that this call answers for
+    ran: int  # how many of them it did itself
+    files: list[Path]  # none for a shard
+
+
+def claim(sweep: Sweep, folder: SweepFolder) -> None:
+    """Find out now, not after the work, if the results cannot be written."""
+    manifest = sweep.manifest
+    with Staging(folder.path, sweep.files) as staging:
+        for name in [MANIFEST, *table_files(sweep).values(), FAILURES, RECORD]:
+            staging.reserve(name)
+        runs, columns = manifest.scenarios * manifest.replicates, 2 + len(manifest.outcomes)
+        need = runs * (10 * columns + 2 * len(manifest.varied))  # at the very least
+        if not folder.tasks.exists() and need > (free := shutil.disk_usage(folder.path).free):
+            message = f"the summary alone needs {in_units(need)}, and {in_units(free)} is free."
+            raise InputError.at(folder.path, f"{message} Choose another folder with -o.")
+        first = folder.claim(manifest, sweep.points)
+    if first.fingerprint() != manifest.fingerprint():
+        unseen = ["another process has just begun it, with other versions of scipy or numpy."]
+        refuse_changes(folder, changes(first.identity, manifest.identity) or unseen)
+
+
+def run_sweep(
+    sweep: Sweep, folder: SweepFolder, workers: Workers, shard: Shard | None, observer: Observer
+) -> Outcome:
+    """Do what is missing or has failed. Only a call that is no shard merges."""
+    claim(sweep, folder)
+    numbers = range(1, sweep.manifest.layout.tasks + 1)
+    numbers = numbers[shard.number - 1 :: shard.of] if shard else numbers
+    before = folder.status(sweep.manifest, numbers)
+    status, waiting = Status(before.done, {}, []), sorted([*before.failed, *before.missing])
+    if before.done and waiting:
+        observer.note(f"resuming: {len(before.done):,} of {len(numbers):,} tasks are done.")
+    with observer.progress(len(waiting), "tasks") as advance:
+
+        def save(finished: Finished) -> None:
+            report = finished.report
+            folder.save(report.number, finished.content)
+            if report.failures:
+                status.failed[report.number] = report.failures
+            else:
+                status.done.append(report.number)
+            advance(1)
+
+        if waiting:
+            workers.run(sweep.work, waiting, save)
+    if shard:
+        return Outcome(status, len(waiting), [])
+    merge = Merge(sweep, folder, status.failures)
+    files = merge.write()
+    for warning in merge.warnings:
+        if warning not in sweep.manifest.warnings:
+            observer.warn(warning)
+    return Outcome(status, len(waiting), files)

@@ -1,0 +1,60 @@
+"""What a sweep will cost, from a few trial runs."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from simsuite.core.runner import Sink, run_replicates
+from simsuite.formats.csv_writer import encode_rows
+from simsuite.studies.sweep.opening import Sweep
+from simsuite.studies.sweep.study import Study
+
+_TRIALS = 12
+_PATIENCE = 3.0  # seconds, after which no further trial starts
+_GOLDEN = 0.6180339887  # its multiples spread evenly, and fall in step with no grid
+
+
+class Estimate(NamedTuple):
+    seconds: float  # on one core
+    disk: float  # bytes, of the tasks' files and the merged tables
+
+
+def estimate(sweep: Sweep) -> Estimate:
+    study, layout = sweep.study, sweep.manifest.layout
+    count = min(_TRIALS, layout.scenarios)
+    indices = [int(trial * _GOLDEN % 1 * layout.scenarios) for trial in range(1, count + 1)]
+    _trial(study, indices[0], 1, 1)  # compiles
+    trials, start = [], time.perf_counter()
+    for index in range(count) if count == layout.scenarios else indices:
+        trials.append(_trial(study, index, layout.replicates, layout.parts))
+        if time.perf_counter() - start > _PATIENCE:
+            break
+    seconds, disk = np.mean(trials, axis=0) * layout.scenarios
+    return Estimate(seconds, disk + layout.tasks * 4096)  # a file takes at least a block
+
+
+def _trial(study: Study, index: int, replicates: int, parts: int) -> Estimate:
+    """A whole scenario's cost, from its set-up and one chunk of its replicates."""
+    start = time.process_time()
+    scenario = study.scenario(index)
+    if not scenario.stochastic:
+        replicates = parts = 1
+    probe = study.simulation(scenario, range(replicates))
+    probe.prepare()
+    set_up, tried = time.process_time() - start, min(replicates, max(1, probe.chunk_size()))
+    simulation = study.simulation(scenario, range(tried))
+    sink = Sink(simulation.job.tables)
+    start = time.process_time()
+    run_replicates(simulation, sink)
+    running = max(0.0, time.process_time() - start - set_up)
+    tables = sink.tables()
+    summary = tables.pop("summary")
+    row = {**study.design.columns(np.full(tried, index), summary), **summary}
+    size = sum(map(len, encode_rows(row))) + 8 * tried * (1 + len(summary))
+    if tables:
+        from simsuite.studies.sweep.parquet import encode_pieces
+
+        size += 2 * sum(len(encode_pieces({index: table})) for table in tables.values())
+    share = replicates / tried
+    return Estimate(set_up * (parts + 1) + running * share, size * share)

@@ -1,0 +1,120 @@
+"""A sweep's folder, which any number of processes on any number of hosts may write at once.
+
+There is no lock, as shared file systems differ too much in theirs. Every file appears whole, by a
+rename, and two processes that write the same name write the same bytes.
+"""
+
+import contextlib
+import hashlib
+import io
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from simsuite.core.errors import InputError
+from simsuite.studies.sweep.manifest import MANIFEST, Manifest, read_manifest
+from simsuite.studies.sweep.task_file import Failure, checked_report
+
+
+class Status(NamedTuple):
+    """Tasks, by their numbers."""
+
+    done: list[int]
+    failed: dict[int, list[Failure]]
+    missing: list[int]
+
+    @property
+    def failures(self) -> dict[int, str]:
+        """A failed scenario's index -> why."""
+        return dict(sorted(failure for own in self.failed.values() for failure in own))
+
+
+def points_checksum(points: np.ndarray) -> str:
+    return hashlib.sha256(np.ascontiguousarray(points, "<f8").data).hexdigest()
+
+
+class SweepFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.tasks = path / "tasks"
+
+    def manifest(self) -> Manifest | None:
+        file = self.path / MANIFEST
+        return read_manifest(file) if os.path.exists(file) else None  # noqa: PTH110
+
+    def claim(self, manifest: Manifest, points: np.ndarray | None) -> Manifest:
+        """Make the folder this sweep's, unless another process was first. Gives the winner's."""
+        try:
+            self.tasks.mkdir(parents=True, exist_ok=True)
+            if points is not None and self.points(manifest) is None:
+                content = io.BytesIO()
+                np.save(content, points, allow_pickle=False)
+                _put(self._points_file(manifest), content.getvalue())
+            _put(self.path / MANIFEST, manifest.to_bytes(), first_wins=True)
+        except OSError as error:
+            message = f"cannot be written ({error.strerror}). Choose another folder with -o."
+            raise InputError.at(self.path, message) from None
+        return read_manifest(self.path / MANIFEST)
+
+    def _points_file(self, manifest: Manifest) -> Path:
+        return self.tasks / f"points-{manifest.fingerprint()[:12]}.npy"
+
+    def points(self, manifest: Manifest) -> np.ndarray | None:
+        """The sampled points as first drawn: a shard then needs no scipy, let alone the same."""
+        with contextlib.suppress(OSError, ValueError, EOFError):
+            points = np.load(self._points_file(manifest), allow_pickle=False)
+            if points_checksum(points) == manifest.points:
+                return points
+        return None
+
+    def task_file(self, number: int) -> Path:
+        return self.tasks / f"{number:06}.zip"
+
+    def save(self, number: int, content: bytes) -> None:
+        _put(self.task_file(number), content)
+
+    def status(self, manifest: Manifest, numbers: Iterable[int] | None = None) -> Status:
+        """A file that is damaged, or belongs to another sweep, counts as missing."""
+        status, fingerprint = Status([], {}, []), manifest.fingerprint()
+        for number in range(1, manifest.layout.tasks + 1) if numbers is None else numbers:
+            report = checked_report(self.task_file(number))
+            if report is None or (report.sweep, report.number) != (fingerprint, number):
+                status.missing.append(number)
+            elif report.failures:
+                status.failed[number] = report.failures
+            else:
+                status.done.append(number)
+        return status
+
+    def remove_drafts(self) -> None:
+        """Those of killed processes. For when every task has its file."""
+        for draft in self.tasks.glob(".*.zip.*.partial"):
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+
+def _put(target: Path, content: bytes, first_wins: bool = False) -> None:
+    draft = target.with_name(f".{target.name}.{os.urandom(8).hex()}.partial")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            if first_wins:  # the others have checksums, and are made again if a crash cuts them
+                file.flush()
+                os.fsync(file.fileno())
+        if first_wins:
+            with contextlib.suppress(OSError):  # it is there already, or there are no links here
+                os.link(draft, target)
+            if target.exists():
+                return
+        try:
+            draft.replace(target)
+        except (FileNotFoundError, PermissionError):
+            # A merge has cleared the drafts away, or on Windows is reading the same task's file.
+            if not target.exists():
+                raise
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,104 @@
+"""Cutting a sweep into tasks. The cut depends on the plan alone: on no clock and no machine."""
+
+from typing import NamedTuple
+
+from simsuite.core.errors import InputError
+from simsuite.core.limits import in_units, usable_memory
+from simsuite.studies.sweep.plan import MAX_RUNS
+from simsuite.studies.sweep.reader import PlanFile
+from simsuite.studies.sweep.study import Study, Survey
+
+MAX_TASKS = 100_000
+
+_USUAL_TASKS = 256
+_FEWEST_TASKS = 32  # so that even a quick sweep can be shared out
+_FEWEST_RUNS = 64  # in a task, if they are quick: saving one costs about a millisecond
+_MOST_CHUNKS = 200  # a chunk takes a few hundredths of a second, or one replicate
+_MOST_RUNS = 20_000
+_MOST_TABLE_BYTES = 100e6
+
+
+class Task(NamedTuple):
+    number: int  # from 1
+    scenarios: range
+    replicates: range  # of each; a deterministic scenario has just the first
+
+
+class Layout(NamedTuple):
+    """A task holds several whole scenarios, or some replicates of one."""
+
+    scenarios: int
+    replicates: int
+    scenarios_per_task: int
+    replicates_per_task: int
+
+    @property
+    def parts(self) -> int:
+        return _divided(self.replicates, self.replicates_per_task)
+
+    @property
+    def tasks(self) -> int:
+        return _divided(self.scenarios, self.scenarios_per_task) * self.parts
+
+    def task(self, number: int) -> Task:
+        block, part = divmod(number - 1, self.parts)
+        return Task(
+            number,
+            range(self.scenarios)[block * self.scenarios_per_task :][: self.scenarios_per_task],
+            range(self.replicates)[part * self.replicates_per_task :][: self.replicates_per_task],
+        )
+
+
+def _divided(count: int, by: int) -> int:
+    return -(-count // by)
+
+
+def cut(scenarios: int, replicates: int, runs_per_task: int, divisible: bool) -> Layout:
+    if runs_per_task >= replicates or not divisible:
+        return Layout(scenarios, replicates, max(1, runs_per_task // replicates), replicates)
+    even = _divided(replicates, _divided(replicates, runs_per_task))
+    return Layout(scenarios, replicates, 1, even)
+
+
+def plan_layout(source: PlanFile, study: Study, found: Survey) -> Layout:
+    example, scenarios = study.scenario(found.example), study.design.count
+    replicates = example.replicates if found.stochastic else 1
+    if (runs := scenarios * replicates) > MAX_RUNS:
+        message = f"this makes {runs:,} runs; the limit is {MAX_RUNS:,}."
+        raise InputError.at(source.place("replicates"), message)
+    simulation = study.simulation(example, range(replicates))
+    if (need := simulation.footprint().memory) > (usable := usable_memory() or need):
+        message = f"a scenario needs about {in_units(need)} of memory, and {in_units(usable)}"
+        raise InputError.at(source.place(), f"{message} may be used.")
+    size = source.plan.runs_per_task
+    if size is None:
+        simulation.prepare()
+        chunk = max(1, simulation.chunk_size())
+        least = min(chunk, _FEWEST_RUNS)
+        size = max(_divided(runs, _USUAL_TASKS), min(least, runs // _FEWEST_TASKS))
+        size = min(max(size, min(least, replicates)), _MOST_CHUNKS * chunk, _MOST_RUNS)
+        if study.tables:
+            per_run = simulation.footprint().disk / replicates
+            size = min(size, max(1, int(_MOST_TABLE_BYTES / max(per_run, 1))))
+        size = max(size, _divided(2 * runs, MAX_TASKS))
+    divisible = size < replicates and not simulation.sequential and _by_replicate(study, found)
+    layout = cut(scenarios, replicates, size, divisible)
+    if layout.tasks > MAX_TASKS:
+        message = f"this makes {layout.tasks:,} tasks; the limit is {MAX_TASKS:,}. Raise it."
+        raise InputError.at(source.place("runs_per_task"), message)
+    return layout
+
+
+def _by_replicate(study: Study, found: Survey) -> bool:
+    """Whether no kept table is one over all replicates, which parts could not be joined to."""
+    waiting = set(study.tables)
+    for scenario in [study.scenario(found.example), *study.starts] if waiting else []:
+        simulation = study.simulation(scenario, range(1))
+        if waiting & simulation.job.tables:
+            waiting -= simulation.job.tables
+            simulation.prepare()
+            for _ in simulation.accumulate(simulation.simulate(range(1))):
+                pass
+            if any(name in study.tables for name, _ in simulation.conclude()):
+                return False
+    return True

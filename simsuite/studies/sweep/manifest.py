@@ -1,0 +1,122 @@
+"""sweep.json: which sweep a folder belongs to. It is written first, and never changed."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from simsuite.core.errors import InputError, quote
+from simsuite.core.reading import dotted
+from simsuite.studies.sweep.design import Role, as_text
+from simsuite.studies.sweep.layout import Layout
+
+FORMAT_VERSION = 1
+MANIFEST = "sweep.json"
+
+_ORDERED = ("grid", "sequence", "scenarios", "ranges", "set")  # their order changes the results
+
+
+class Identity(NamedTuple):
+    """If any of this changes, saved tasks no longer belong."""
+
+    simsuite_version: str
+    plan: dict[str, Any]
+    inputs: dict[str, str]  # path, relative to the plan -> SHA-256
+
+
+class Manifest(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    format_version: int
+    simsuite_version: str
+    model: str
+    seed: int
+    scenarios: int
+    replicates: int
+    scenarios_per_task: int
+    replicates_per_task: int
+    baseline: str | None
+    sensitivity: str | None  # its method
+    varied: dict[str, Role]  # a column of the summary -> the part of the plan that varies it
+    outcomes: dict[str, str]  # a column of the summary -> its meaning
+    warnings: list[str]
+    inputs: dict[str, str]
+    points: str | None  # the SHA-256 of the sampled points
+    plan: dict[str, Any]
+    parameters: list[dict[str, Any]]  # of each named scenario, before anything is varied
+
+    @property
+    def layout(self) -> Layout:
+        per_task = (self.scenarios_per_task, self.replicates_per_task)
+        return Layout(self.scenarios, self.replicates, *per_task)
+
+    @property
+    def identity(self) -> Identity:
+        return Identity(self.simsuite_version, self.plan, self.inputs)
+
+    def description(self) -> str:
+        size = f"{self.scenarios:,} scenario{'s' * (self.scenarios > 1)}"
+        size += f" x {self.replicates:,} replicates" if self.replicates > 1 else ""
+        return f"{self.model}: {size}, seed {self.seed}"
+
+    def fingerprint(self) -> str:
+        facts = json.dumps([self.identity, self.layout, self.points])
+        return hashlib.sha256(facts.encode()).hexdigest()[:32]
+
+    def to_bytes(self) -> bytes:
+        lines = [f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in self.model_dump().items()]
+        return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def read_manifest(path: Path) -> Manifest:
+    try:
+        data = json.loads(path.read_bytes())
+        version = data["format_version"]
+        if version > FORMAT_VERSION:
+            message = f"its format version is {version}, and we read up to {FORMAT_VERSION}."
+            raise InputError.at(path, message + " Upgrade simsuite.")
+        manifest = Manifest.model_validate(data)
+        if min(manifest.layout) < 1:
+            raise ValueError
+        return manifest
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError.at(path, f"cannot be read ({error.strerror}).") from None
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        at = f" at {dotted(error.errors()[0]['loc'])}" if isinstance(error, ValidationError) else ""
+        message = "Delete it and run the sweep again: the tasks that belong to it are kept."
+        raise InputError.at(path, f"this file is damaged{at}. {message}") from None
+
+
+def changes(earlier: Identity, now: Identity) -> list[str]:
+    """What differs, in words."""
+    found = []
+    if earlier.simsuite_version != now.simsuite_version:
+        found.append(f"simsuite was {earlier.simsuite_version} and is now {now.simsuite_version}.")
+    found += _plan_changes(earlier.plan, now.plan, ())
+    for path in dict.fromkeys([*earlier.inputs, *now.inputs]):
+        if path in earlier.inputs and path in now.inputs:
+            if earlier.inputs[path] != now.inputs[path]:
+                found.append(f"the input {path} has changed.")
+        elif earlier.plan == now.plan:
+            found.append(f"the input {path} is {'new' if path in now.inputs else 'gone'}.")
+    return found
+
+
+def _plan_changes(earlier: Any, now: Any, location: tuple[str, ...]) -> Iterator[str]:
+    if isinstance(earlier, dict) and isinstance(now, dict):
+        for key in dict.fromkeys([*earlier, *now]):
+            yield from _plan_changes(earlier.get(key), now.get(key), (*location, key))
+        reordered = earlier.keys() == now.keys() and list(earlier) != list(now)
+        if reordered and location and location[-1] in _ORDERED:
+            yield f"the order of the plan's {dotted(location)} has changed."
+    elif earlier != now:
+        was, is_now = (
+            "not given" if v is None else quote(as_text(v))[1:-1] for v in (earlier, now)
+        )
+        detail = "has changed" if was == is_now else f"was {was} and is now {is_now}"
+        yield f"the plan's {dotted(location)} {detail}."

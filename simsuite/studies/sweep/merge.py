@@ -1,0 +1,131 @@
+"""From the tasks' files, one at a time and in order, to the sweep's tables."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from simsuite.core.parameters import to_plain
+from simsuite.core.record import FORMAT_VERSION, RunRecord
+from simsuite.core.staging import Staging, sha256_of
+from simsuite.core.tables import Table
+from simsuite.formats.csv_writer import encode_header, encode_rows
+from simsuite.formats.safe_text import file_name
+from simsuite.studies.sweep import analysis
+from simsuite.studies.sweep.design import REPLICATE, as_column
+from simsuite.studies.sweep.folder import SweepFolder
+from simsuite.studies.sweep.opening import Sweep
+from simsuite.studies.sweep.study import MOST_WARNINGS
+from simsuite.studies.sweep.task_file import TaskFile
+
+FAILURES, RECORD = "failures.csv", "run.json"
+
+_BLOCK_ROWS = 8192
+
+
+def table_files(sweep: Sweep) -> dict[str, str]:
+    """Each table that the sweep writes -> its file."""
+    own = {"summary": True, "differences": len(sweep.plan.scenarios) > 1}
+    own["sensitivity"] = sweep.plan.sensitivity is not None
+    files = {name: f"{name}.csv" for name, is_written in own.items() if is_written}
+    return files | {name: f"{file_name(name)}.parquet" for name in sweep.study.tables}
+
+
+class Merge:
+    """Every task must have its file. A failed scenario is left out of all tables."""
+
+    def __init__(self, sweep: Sweep, folder: SweepFolder, failures: Mapping[int, str]) -> None:
+        self.sweep, self.folder, self.failures = sweep, folder, failures
+        self.design, self.layout = sweep.study.design, sweep.manifest.layout
+        self.outcomes = list(sweep.manifest.outcomes)
+        self.warnings = dict.fromkeys(sweep.manifest.warnings)
+
+    def write(self) -> list[Path]:
+        plan, files = self.sweep.plan, table_files(self.sweep)
+        with Staging(self.folder.path, self.sweep.files) as staging:
+            draft = {name: staging.path(file) for name, file in files.items()}
+            _write_csv(draft["summary"], map(self._summary, self._rows()))
+            if len(plan.scenarios) > 1:
+                facts = (plan, self.design, self.layout, self.outcomes)
+                _write_csv(draft["differences"], analysis.difference_rows(self._rows(), *facts))
+            if plan.sensitivity:
+                own = (plan.sensitivity, self.layout, self.outcomes)
+                _write_csv(draft["sensitivity"], [analysis.sensitivity_rows(self._rows(), *own)])
+            for name in self.sweep.study.tables:
+                self._write_parquet(name, draft[name])
+            if self.failures:
+                keys = self.design.columns(np.array(list(self.failures)), [*self.outcomes, "error"])
+                errors = as_column(list(self.failures.values()))
+                _write_csv(staging.path(FAILURES), [{**keys, "error": errors}])
+            checksums = {name: sha256_of(staging.path(name)) for name in staging.names}
+            staging.path(RECORD).write_bytes(self._record(files, checksums).to_text().encode())
+            written = staging.commit()
+        if not self.failures:
+            (self.folder.path / FAILURES).unlink(missing_ok=True)  # of an earlier try
+        self.folder.remove_drafts()
+        return written
+
+    def _task_files(self) -> Iterator[TaskFile]:
+        for number in range(1, self.layout.tasks + 1):
+            with TaskFile(self.folder.task_file(number)) as file:
+                yield file
+
+    def _rows(self) -> Iterator[np.ndarray]:
+        """The summary's numbers, in blocks of some size. The last is given even if it is empty."""
+        failed = np.array(list(self.failures))
+        waiting, count = [np.empty((0, 2 + len(self.outcomes)))], 0
+        for file in self._task_files():
+            if len(self.warnings) < MOST_WARNINGS:
+                self.warnings.update(dict.fromkeys(file.report().warnings))
+            rows = file.summary()
+            waiting.append(rows[~np.isin(rows[:, 0], failed)] if failed.size else rows)
+            if (count := count + len(rows)) >= _BLOCK_ROWS:
+                yield np.concatenate(waiting)
+                waiting, count = waiting[:1], 0
+        yield np.concatenate(waiting)
+
+    def _summary(self, rows: np.ndarray) -> Table:
+        return {
+            **self.design.columns(rows[:, 0].astype(np.int64), self.outcomes),
+            REPLICATE: rows[:, 1].astype(np.int64),
+            **dict(zip(self.outcomes, rows[:, 2:].T, strict=True)),
+        }
+
+    def _write_parquet(self, name: str, path: Path) -> None:
+        from simsuite.studies.sweep.parquet import write_table
+
+        def pieces() -> Iterator[bytes]:
+            return filter(None, (file.table(name) for file in self._task_files()))
+
+        write_table(pieces, self.design, self.failures, path)
+
+    def _record(self, files: dict[str, str], checksums: dict[str, str]) -> RunRecord:
+        """As a single run's, with the parameters that the baseline starts from."""
+        manifest, names = self.sweep.manifest, list(self.design.names)
+        start = names.index(manifest.baseline) if manifest.baseline in names else 0
+        failed = [f"{len(self.failures):,} scenarios failed; see {FAILURES}."]
+        return RunRecord(
+            format_version=FORMAT_VERSION,
+            simsuite_version=manifest.simsuite_version,
+            model=manifest.model,
+            seed=manifest.seed,
+            replicates=manifest.replicates,
+            input=self.sweep.source.path.name if self.sweep.source.path else "",
+            options=manifest.plan.get("options", {}),
+            changes=to_plain(self.sweep.study.starts[start].origin.changes),
+            tables=list(files),
+            files=files,
+            warnings=[*(failed if self.failures else []), *self.warnings],
+            notes=["this is a sweep: sweep.json says how these parameters were varied."],
+            inputs=manifest.inputs,
+            outputs=checksums,
+            parameters=manifest.parameters[start],
+        )
+
+
+def _write_csv(path: Path, pieces: Iterable[Table]) -> None:
+    with path.open("wb") as file:
+        for piece in pieces:
+            if not file.tell():
+                file.write(encode_header(piece))
+            file.writelines(encode_rows(piece))

@@ -1,0 +1,113 @@
+"""From a plan, and what its folder already holds, to a sweep that is ready to run."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from simsuite.core.errors import InputError, Problem
+from simsuite.core.scenario import Scenario
+from simsuite.core.version import __version__
+from simsuite.studies.sweep.axes import build_design
+from simsuite.studies.sweep.folder import SweepFolder, points_checksum
+from simsuite.studies.sweep.layout import plan_layout
+from simsuite.studies.sweep.manifest import FORMAT_VERSION, Identity, Manifest, changes
+from simsuite.studies.sweep.plan import Plan
+from simsuite.studies.sweep.reader import PlanFile
+from simsuite.studies.sweep.sampling import unit_points
+from simsuite.studies.sweep.starts import kept_tables, load_starts
+from simsuite.studies.sweep.study import Study, survey
+from simsuite.studies.sweep.tasks import Work
+
+
+class Observer:
+    """Hears what a sweep has to say. This one ignores it all."""
+
+    def note(self, message: str) -> None:
+        pass
+
+    def warn(self, message: str) -> None:
+        pass
+
+    @contextlib.contextmanager
+    def progress(self, total: int, unit: str) -> Iterator[Callable[[int], object]]:
+        yield lambda count: None
+
+
+class Sweep(NamedTuple):
+    source: PlanFile
+    study: Study
+    manifest: Manifest
+    points: np.ndarray | None
+
+    @property
+    def plan(self) -> Plan:
+        return self.source.plan
+
+    @property
+    def work(self) -> Work:
+        return Work(self.manifest.fingerprint(), self.study, self.manifest.layout)
+
+    @property
+    def files(self) -> list[str]:
+        """All that it reads."""
+        inputs = [path for start in self.study.starts for path in start.origin.files]
+        return [*inputs, str(self.source.path)] if self.source.path else inputs
+
+
+def open_sweep(source: PlanFile, folder: SweepFolder, observer: Observer) -> Sweep:
+    """Writes nothing. A folder's manifest vouches for its scenarios, so a shard starts at once."""
+    starts = load_starts(source)
+    identity, manifest = identify(source, starts), folder.manifest()
+    if manifest:
+        refuse_changes(folder, changes(manifest.identity, identity))
+    seed = starts[0].seed or 0
+    points = folder.points(manifest) if manifest and manifest.points else None
+    part = source.plan.sample or source.plan.sensitivity
+    if part and part.method != "one-at-a-time" and points is None:
+        points = unit_points(part, seed)
+    checksum = None if points is None else points_checksum(points)
+    if manifest and manifest.points != checksum:
+        refuse_changes(folder, ["this version of scipy or numpy draws other points."])
+    study = Study(starts, build_design(source, starts, points), kept_tables(source, starts))
+    if manifest is None:
+        with observer.progress(study.design.count, "scenarios checked") as advance:
+            found = survey(study, advance)
+        manifest = Manifest(
+            format_version=FORMAT_VERSION,
+            model=source.plan.model,
+            seed=seed,
+            **plan_layout(source, study, found)._asdict(),
+            baseline=source.plan.baseline_name,
+            sensitivity=source.plan.sensitivity.method if source.plan.sensitivity else None,
+            varied=study.design.roles(study.model.outcomes),
+            outcomes=dict(study.model.outcomes),
+            warnings=[_relative(source, warning) for warning in found.warnings],
+            points=checksum,
+            parameters=[start.model_dump(mode="json") for start in starts],
+            **identity._asdict(),
+        )
+    if manifest.replicates == 1 < starts[0].replicates:  # all are deterministic: say so just once
+        once = [start.replace({"replicates": 1}) for start in starts]
+        study = Study(once, study.design, study.tables)
+    return Sweep(source, study, manifest, points)
+
+
+def identify(source: PlanFile, starts: list[Scenario]) -> Identity:
+    files = {path: checksum for start in starts for path, checksum in start.origin.files.items()}
+    inputs = {Path(_relative(source, path)).as_posix(): files[path] for path in files}
+    return Identity(__version__, dict(sorted(source.data.items())), dict(sorted(inputs.items())))
+
+
+def _relative(source: PlanFile, text: str) -> str:
+    """Without the plan's folder, so that a sweep can be moved, or run from anywhere."""
+    return text.removeprefix(f"{source.folder}{os.sep}")
+
+
+def refuse_changes(folder: SweepFolder, found: list[str]) -> None:
+    if found:
+        advice = "it holds another sweep. Undo the change, or choose another folder with -o."
+        raise InputError(Problem(str(folder.path), message) for message in [*found, advice])

@@ -1,0 +1,143 @@
+"""A sweep's report, from its folder alone."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from simsuite.core.errors import InputError
+from simsuite.core.record import RunRecord
+from simsuite.core.staging import sha256_of
+from simsuite.models import get_model
+from simsuite.pipeline.loading import load_scenario, read_record
+from simsuite.studies.report.page import Block, Page, Section, Table, Text
+from simsuite.studies.report.sections import (
+    parameters_section,
+    reproduce_section,
+    verification_section,
+    warnings_section,
+)
+from simsuite.studies.sweep import figures
+from simsuite.studies.sweep.design import SCENARIO_NAME
+from simsuite.studies.sweep.manifest import MANIFEST, Manifest, read_manifest
+from simsuite.studies.sweep.stored import Digest, digest, read_table
+
+_MOST_OUTCOMES = 8
+_MOST_PARAMETERS = 8
+_MOST_LINES = 6
+_MOST_ROWS = 500
+
+
+def page(folder: Path) -> Page:
+    manifest = read_manifest(folder / MANIFEST)
+    record, model = _merged_record(folder), get_model(manifest.model)
+    summary = digest(folder / record.files["summary"], manifest)
+    outcomes = _drawn_outcomes(summary, manifest)
+    tables = {
+        name: read_table(folder / record.files[name])
+        for name in ("differences", "sensitivity")
+        if name in record.files
+    }
+    start = parameters_section(load_scenario(model, folder / "run.json"))
+    return Page(
+        record.input or f"A sweep of {manifest.model}",
+        manifest.description().replace(" x ", " × "),
+        [
+            warnings_section(record.warnings),
+            Section("Comparison", _comparison(tables.get("differences"), manifest, outcomes)),
+            Section("Sensitivity", _sensitivity(tables.get("sensitivity"), manifest, outcomes)),
+            Section("Outcomes against parameters", _responses(summary, manifest, outcomes)),
+            Section("Scenarios", [_table(summary.means, "Mean outcomes of each scenario")]),
+            start._replace(title="Parameters before they are varied"),
+            verification_section(model),
+            reproduce_section(
+                ["simsuite", "sweep", f"./{record.input or 'plan.toml'}", "-o", "again"],
+                f"Beside the plan and its inputs, with simsuite {manifest.simsuite_version}. "
+                f"{MANIFEST} holds what the plan said.",
+            ),
+        ],
+    )
+
+
+def _merged_record(folder: Path) -> RunRecord:
+    advice = "Run the sweep without --shard, which finishes and merges it."
+    if not (folder / "run.json").is_file():
+        raise InputError.at(folder, f"this sweep has not been merged. {advice}")
+    record = read_record(folder / "run.json")
+    if Path(record.files.get("summary", "")).suffix != ".csv" or MANIFEST not in str(record.notes):
+        raise InputError.at(folder, f"another run has written over this sweep. {advice}")
+    for name in record.files.values():
+        file = folder / name
+        if file.suffix == ".csv" and not (
+            file.is_file() and sha256_of(file) == record.outputs.get(name)
+        ):
+            raise InputError.at(file, f"this is gone, or is not as the sweep wrote it. {advice}")
+    return record
+
+
+def _drawn_outcomes(summary: Digest, manifest: Manifest) -> dict[str, str]:
+    """Those that differ between scenarios, if any does."""
+    defined = [name for name in manifest.outcomes if summary.means[name].notna().any()]
+    varying = [name for name in defined if summary.means[name].nunique() > 1]
+    return {name: manifest.outcomes[name] for name in (varying or defined)[:_MOST_OUTCOMES]}
+
+
+def _table(frame: pd.DataFrame, caption: str) -> Table:
+    shown = frame.head(_MOST_ROWS)
+    if len(shown) < len(frame):
+        caption += f": the first {len(shown):,} rows of {len(frame):,}"
+    numeric = [at for at, kind in enumerate(shown.dtypes) if kind.kind in "iuf"]
+    rows = shown.astype(object).to_numpy().tolist()
+    return Table(list(shown), rows, numeric, caption=caption, folded=len(rows) > 25)
+
+
+def _comparison(
+    table: pd.DataFrame | None, manifest: Manifest, outcomes: Mapping[str, str]
+) -> Sequence[Block]:
+    if table is None or not outcomes:
+        return []
+    keys = list(table.columns[: list(table).index("outcome")])
+    shown = [*keys, "outcome", "baseline_mean", "averted", "averted_low", "averted_high"]
+    return [
+        Text(
+            f'Each run is paired with the run of "{manifest.baseline}" that had the same random '
+            "streams and varied parameters. Averted is the baseline's outcome less the scenario's."
+        ),
+        figures.comparison(table, keys[::-1], str(manifest.baseline), outcomes),
+        _table(table[[*shown, "averted_percent"]], "Averted, with the 95% interval of the mean"),
+    ]
+
+
+def _sensitivity(
+    table: pd.DataFrame | None, manifest: Manifest, outcomes: Mapping[str, str]
+) -> Sequence[Block]:
+    if table is None or not outcomes:
+        return []
+    if manifest.sensitivity == "sobol":
+        return [figures.sobol_bars(table, outcomes), _table(table, "Sobol indices")]
+    shown = ["outcome", "parameter", "low", "high", "change_at_low", "change_at_high", "swing"]
+    return [figures.tornado(table, outcomes), _table(table[shown], "Changes from the input's")]
+
+
+def _responses(summary: Digest, manifest: Manifest, outcomes: Mapping[str, str]) -> Sequence[Block]:
+    if manifest.sensitivity == "one-at-a-time" or not outcomes:
+        return []
+    levels = {
+        name: summary.means[name].nunique()
+        for name, role in manifest.varied.items()
+        if role != "scenarios" and not (role == "sample" and name == "seed")
+    }
+    varied = [name for name, count in levels.items() if count > 1]
+    lines = [SCENARIO_NAME] * (SCENARIO_NAME in summary.means)
+    if not varied:
+        return [figures.against_parameter(summary, name, None, outcomes) for name in lines]
+    lines += [n for n in varied if manifest.varied[n] == "grid" and levels[n] <= _MOST_LINES]
+    blocks: list[Block] = [
+        figures.against_parameter(
+            summary, name, next((n for n in lines if n != name), None), outcomes
+        )
+        for name in varied[:_MOST_PARAMETERS]
+    ]
+    if len(varied) > _MOST_PARAMETERS or len(outcomes) < len(manifest.outcomes):
+        blocks.append(Text("summary.csv also has the parameters and outcomes that are not drawn."))
+    return blocks
