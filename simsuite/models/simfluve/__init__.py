@@ -1,0 +1,89 @@
+"""SimFluVE: influenza and other respiratory illness in a season, for studies of vaccines."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+from simsuite.core.model import LEGACY, Chart, Job, Model, Option, Output, Sample, Simulation
+from simsuite.core.reading import Reading
+from simsuite.core.results import Results
+from simsuite.models.simfluve import files, reader
+from simsuite.models.simfluve.scenario import SimFluVEScenario
+
+
+class SimFluVE(Model[SimFluVEScenario]):
+    scenario_type = SimFluVEScenario
+    verification = (
+        "Verified against the original: --legacy gives its files byte for byte, and with the "
+        "corrections off the default engine equals it in distribution."
+    )
+    outcomes = MappingProxyType(
+        {
+            "infections": "Influenza onsets in the season, the initially infected included",
+            "illnesses": "Those of them with symptoms (FARI)",
+            "attack_rate": "Infections as a share of the population",
+            "peak_onsets": "Most influenza onsets in one day, after the first",
+            "peak_day": "The day of the season with those onsets",
+            "nfari_episodes": "Episodes of non-influenza illness (NFARI)",
+            "vaccinated": "People vaccinated by the end of the season",
+            "ve_asc": "Effectiveness by an active surveillance cohort",
+            "ve_psc": "Effectiveness by a passive surveillance cohort",
+            "ve_tn": "Effectiveness by a test-negative study",
+            "ve_tcc": "Effectiveness by a traditional case-control study",
+            "ve_true_si": "True effectiveness against symptomatic influenza",
+            "ve_true_mai": "True effectiveness against medically attended influenza",
+        }
+    )
+    samples = (Sample("Simflu6_input.csv", {"estimate_ve": True}),)
+    options = (
+        Option("postfix", "End of the output files' names.", str, "postfix", positional=True),
+        LEGACY,
+        Option(
+            "legacy_build",
+            "Which build --legacy replays.  [default: windows]",
+            ("windows", "linux"),
+            "legacy_build",
+        ),
+        Option("estimate_ve", "Estimate effectiveness by four study designs.", sets="estimate_ve"),
+        Option("sensitivity", "Of the studies' test.  [default: 1]", float, "sensitivity"),
+        Option("specificity", "Of the studies' test.  [default: 1]", float, "specificity"),
+        Option("cohort_size", "People in each cohort study.  [default: 1000]", int, "cohort_size"),
+    )
+    warmups = ({"strata.*.size": 50}, {"strata.*.size": 50, "legacy": True})
+    default_input = "Simflu6_input.csv"
+    key_columns = frozenset(
+        {"S", "Sim", "D", "Day", "M", "Month", "Year", "K", "Stratum", "V", "I", "Person"}
+        | {"X", "U", "EventCounter", "replicate", "design", "stratum", "day", "date"}
+    )
+    name_stamp = r"_?\d{4}-\d\d-\d\d_\d{6}"
+    volatile_lines = MappingProxyType({"*Inputs_and_Calculated_Parameters*.csv": 2})
+
+    def read(self, path: Path, reading: Reading) -> None:
+        reader.read(path, reading)
+
+    def recognises(self, path: Path) -> bool:
+        return reader.recognises(path)
+
+    def outputs(self, scenario: SimFluVEScenario, clock: datetime) -> list[Output]:
+        return files.list_outputs(scenario, clock)
+
+    def shared_folder(self, scenario: SimFluVEScenario) -> Path | None:
+        return Path() if scenario.legacy else None
+
+    def shared_name(self, scenario: SimFluVEScenario, clock: datetime, name: str) -> str:
+        return files.full_name(scenario, clock, name)
+
+    def simulation(self, job: Job[SimFluVEScenario]) -> Simulation[SimFluVEScenario, Any]:
+        from simsuite.models.simfluve.simulation import SimFluVESimulation
+
+        return SimFluVESimulation(job)
+
+    def figures(self, results: Results) -> Iterator[Chart]:
+        from simsuite.models.simfluve.figures import draw
+
+        return draw(results)
+
+
+MODEL = SimFluVE()

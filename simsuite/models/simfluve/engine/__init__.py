@@ -1,0 +1,1 @@
+"""Two engines: `cohort` counts groups of like people, and `replay` repeats the original's draws."""

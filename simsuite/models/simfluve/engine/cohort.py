@@ -1,0 +1,240 @@
+"""The default engine: binomial counts for groups of like people, exact in distribution.
+
+Vaccination ignores disease, so it is drawn first and fixes the groups. Influenza ignores NFARI,
+so it runs next, day by day. NFARI then runs in each group by itself. The cost is groups x days.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simsuite.core.kernel import kernel
+from simsuite.core.samplers import binomial, hypergeometric
+from simsuite.core.streams import Stream, seed_stream, uniform
+from simsuite.models.simfluve.engine.arrays import (
+    ASYMPTOMATIC,
+    COVARIATES,
+    FARI,
+    NFARI,
+    NFARI_AS_SUMMED,
+    OTHER_ILLNESS,
+    SEEDING,
+    TRANSMISSION,
+    UNBIASED,
+    VACCINATION,
+    Counts,
+    Season,
+)
+from simsuite.models.simfluve.engine.rules import (
+    recovery_day,
+    set_risks,
+    truncated_doses,
+    vaccine_status,
+)
+
+NEVER_ILL, ONCE_ILL = range(2)
+
+
+class Groups(NamedTuple):
+    """People who are alike in all that influenza and NFARI depend on."""
+
+    stratum: np.ndarray
+    healthy: np.ndarray
+    dose_month: np.ndarray
+    protected: np.ndarray
+    index: np.ndarray  # stratum, healthy, dose month, protected -> group
+
+    @classmethod
+    def of(cls, season: Season) -> "Groups":
+        months = len(season.coverage)
+        possible = np.zeros((len(season.healthy), 2, months + 1, 2), bool)
+        offered = season.coverage.any(axis=3).transpose(1, 2, 0)
+        possible[:, :, :months, : 1 + season.all_or_none] = offered[..., None]
+        possible[:, :, months, 0] = True
+        stratum, healthy, dose_month, protected = np.argwhere(possible).T.copy()
+        index = np.cumsum(possible, dtype=np.int64).reshape(possible.shape) - 1
+        return cls(stratum, healthy, dose_month, protected, index)
+
+
+class Ledger(NamedTuple):
+    """All that was drawn in one simulation, by group: enough to deal it onto persons."""
+
+    size: np.ndarray  # group, aware
+    onsets: np.ndarray  # group, day (some fall after the season), ill
+    episodes: np.ndarray  # group, day, once ill
+    cut: np.ndarray  # group, day: episodes ended by influenza
+    cut_starts: np.ndarray  # the first day of each of those; empty if persons are not wanted
+    # Working space.
+    susceptible: np.ndarray  # group
+    infectious: np.ndarray  # day, stratum, ill: each day's change, and then its total
+    running: np.ndarray  # day: what is left of the episodes of the never ill that began then
+    stream: Stream
+
+    @classmethod
+    def empty(cls, season: Season, groups: Groups, persons: int = 0) -> "Ledger":
+        count, days = len(groups.stratum), season.days + 1
+        return cls(
+            np.empty((count, 2), np.int64),
+            np.empty((count, days + 1 + season.latent_days.max(), 2), np.int32),
+            np.empty((count, days, 2), np.int32),
+            np.empty((count, days), np.int32),
+            np.empty(persons, np.int32),
+            np.empty(count, np.int64),
+            np.empty((days + 1, len(season.healthy), 2), np.int64),
+            np.empty(days, np.int64),
+            np.empty(4, np.uint64),
+        )
+
+
+@kernel
+def run_seasons(
+    season: Season, groups: Groups, ledger: Ledger, seed: int, first: int, batch: Counts
+) -> None:
+    for i in range(len(batch.doses)):
+        counts = Counts(batch.doses[i], batch.onsets[i], batch.prevalence[i], batch.risk[i])
+        for purpose in range(COVARIATES, OTHER_ILLNESS + 1):
+            seed_stream(ledger.stream, seed, first + i, purpose)
+            if purpose == COVARIATES:
+                _draw_covariates(season, groups, ledger)
+            elif purpose == VACCINATION:
+                _vaccinate(season, groups, ledger, counts)
+            elif purpose == SEEDING:
+                _seed(season, groups, ledger, counts)
+            elif purpose == TRANSMISSION:
+                _spread(season, groups, ledger, counts)
+            else:
+                _run_nfari(season, groups, ledger, counts)
+
+
+@kernel(inline=True)
+def _draw_covariates(season: Season, groups: Groups, ledger: Ledger) -> None:
+    ledger.size.fill(0)
+    for k in range(len(season.healthy)):
+        size = season.first_person[k + 1] - season.first_person[k]
+        healthy = binomial(ledger.stream, size, season.healthy[k])
+        for x in range(2):
+            people, unvaccinated = healthy if x else size - healthy, groups.index[k, x, -1, 0]
+            ledger.size[unvaccinated, 1] = binomial(ledger.stream, people, season.aware[k, x])
+            ledger.size[unvaccinated, 0] = people - ledger.size[unvaccinated, 1]
+
+
+@kernel(inline=True)
+def _vaccinate(season: Season, groups: Groups, ledger: Ledger, counts: Counts) -> None:
+    for k, x, u in np.ndindex(counts.doses.shape[1:]):
+        unvaccinated = groups.index[k, x, -1, 0]
+        people = left = ledger.size[unvaccinated, u]
+        due = uniform(ledger.stream)  # one offset rounds the running total without bias
+        for month in range(len(season.coverage)):
+            coverage = season.coverage[month, k, x, u]
+            due += coverage * people
+            doses = int(due) - (people - left)
+            if season.faults.doses != UNBIASED:
+                doses = truncated_doses(coverage, people, season.faults.doses)
+            counts.doses[month, k, x, u] = doses = min(doses, left)
+            left -= doses
+            if doses:
+                efficacy = season.efficacy[month, k, x] if season.all_or_none else 0.0
+                protected = binomial(ledger.stream, doses, efficacy)
+                ledger.size[groups.index[k, x, month, 0], u] += doses - protected
+                ledger.size[groups.index[k, x, month, 1], u] += protected
+        ledger.size[unvaccinated, u] = left
+
+
+@kernel(inline=True)
+def _infect(
+    season: Season, groups: Groups, ledger: Ledger, counts: Counts, g: int, people: int, onset: int
+) -> None:
+    k = groups.stratum[g]
+    ill = binomial(ledger.stream, people, season.illness[k])
+    ledger.susceptible[g] -= people
+    recovery = recovery_day(onset, season.infectious_days[k])
+    for kind, count in ((ASYMPTOMATIC, people - ill), (FARI, ill)):
+        ledger.onsets[g, onset, kind] = count
+        if onset <= season.days and onset < recovery:
+            vaccinated = int(groups.dose_month[g] <= season.month_of_day[onset])
+            counts.onsets[onset, k, vaccinated, kind] += count
+            ledger.infectious[onset, k, kind] += count
+            ledger.infectious[min(recovery, season.days + 1), k, kind] -= count
+
+
+@kernel(inline=True)
+def _seed(season: Season, groups: Groups, ledger: Ledger, counts: Counts) -> None:
+    ledger.onsets.fill(0)
+    ledger.infectious.fill(0)
+    others, left = season.first_person[-1], season.initial_infected
+    for g in range(len(groups.stratum)):
+        ledger.susceptible[g] = size = ledger.size[g, 0] + ledger.size[g, 1]
+        others -= size
+        infected = hypergeometric(ledger.stream, size, others, left)
+        left -= infected
+        _infect(season, groups, ledger, counts, g, infected, 1)
+
+
+@kernel(inline=True)
+def _spread(season: Season, groups: Groups, ledger: Ledger, counts: Counts) -> None:
+    for day in range(1, season.days + 1):
+        month, risk = season.month_of_day[day], counts.risk[day]
+        for k in range(len(risk)):
+            for ill in range(2):
+                ledger.infectious[day, k, ill] += ledger.infectious[day - 1, k, ill]
+        set_risks(season, month, ledger.infectious[day], counts.prevalence[day], risk)
+        for g in range(len(groups.stratum)):
+            k, x = groups.stratum[g], groups.healthy[g]
+            status = vaccine_status(groups.dose_month[g], groups.protected[g], month)
+            infected = binomial(ledger.stream, ledger.susceptible[g], risk[k, x, status])
+            if infected:
+                onset = day + 1 + season.latent_days[k]
+                _infect(season, groups, ledger, counts, g, infected, onset)
+
+
+@kernel(inline=True)
+def _run_nfari(season: Season, groups: Groups, ledger: Ledger, counts: Counts) -> None:
+    """Those who fall ill are a fair sample of the never ill, in an episode or free of one."""
+    logged, running = 0, ledger.running
+    for g in range(len(groups.stratum)):
+        k, x, episodes = groups.stratum[g], groups.healthy[g], ledger.episodes[g]
+        length, ill = season.nfari_days[k], ledger.onsets[g, :, FARI]
+        free, busy, recovered = ledger.size[g, 0] + ledger.size[g, 1], 0, 0
+        for day in range(1, season.days + 1):
+            if day > length:
+                free += running[day - length]
+                busy -= running[day - length]
+                recovered += episodes[day - length, ONCE_ILL]
+            ledger.cut[g, day] = cut = hypergeometric(ledger.stream, busy, free, np.int64(ill[day]))
+            logged = _cut_episodes(ledger, day, busy, cut, logged)
+            free, busy = free - (ill[day] - cut), busy - cut
+            recovered += recovering(ill, day, season.infectious_days[k])
+
+            month = season.month_of_day[day]
+            status = vaccine_status(groups.dose_month[g], groups.protected[g], month)
+            new = binomial(ledger.stream, free, season.nfari[month, k, x, status])
+            again = binomial(ledger.stream, recovered, season.nfari[month, k, x, status])
+            running[day], episodes[day, NEVER_ILL], episodes[day, ONCE_ILL] = new, new, again
+            free, busy, recovered = free - new, busy + new, recovered - again
+
+            today = counts.onsets[day, k, min(status, 1)]
+            today[NFARI] += new + again
+            if not season.faults.late_nfari:
+                today[NFARI_AS_SUMMED] += new + again
+            elif min(day, length) > 1:
+                today[NFARI_AS_SUMMED] += running[day - 1] + episodes[day - 1, ONCE_ILL]
+
+
+@kernel(inline=True)
+def recovering(onsets: np.ndarray, day: int, infectious_days: int) -> int:
+    initial = onsets[1] if day == recovery_day(1, infectious_days) else 0
+    return initial + (onsets[day - infectious_days] if day - infectious_days > 1 else 0)
+
+
+@kernel(inline=True)
+def _cut_episodes(ledger: Ledger, day: int, busy: int, cut: int, logged: int) -> int:
+    """Share the episodes that influenza ends today among the days on which they began."""
+    while cut:
+        day -= 1
+        busy -= ledger.running[day]
+        ended = hypergeometric(ledger.stream, ledger.running[day], busy, cut)
+        ledger.running[day] -= ended
+        cut -= ended
+        ledger.cut_starts[logged : logged + ended] = day
+        logged += ended
+    return logged

@@ -1,0 +1,160 @@
+"""Dealing the cohort engine's counts onto persons. Nothing here can change a count."""
+
+import numpy as np
+
+from simsuite.core.kernel import kernel
+from simsuite.core.streams import Stream, below, new_stream, uniform
+from simsuite.models.simfluve.engine.arrays import DEALING, FARI, Episodes, People, Season
+from simsuite.models.simfluve.engine.cohort import (
+    NEVER_ILL,
+    ONCE_ILL,
+    Groups,
+    Ledger,
+    recovering,
+)
+from simsuite.models.simfluve.engine.rules import vaccine_status
+
+
+def deal(
+    season: Season, groups: Groups, ledger: Ledger, seed: int, replicate: int
+) -> tuple[People, Episodes]:
+    people, episodes = People.empty(season), Episodes.empty(int(ledger.episodes[:, 1:].sum()))
+    stream = new_stream(seed, replicate, DEALING)
+    members, *pools = np.empty((4, len(people.onset)), np.int32)
+    _deal_groups(season, groups, ledger, people, members, stream)
+    first_episode = np.empty(season.days + 2, np.int64)
+    _deal_illness(season, ledger, people, episodes, members, tuple(pools), first_episode, stream)
+    _draw_visits(season, people, episodes, stream)
+    return people, episodes
+
+
+@kernel(inline=True)
+def _take(pool: np.ndarray, size: int, stream: Stream) -> int:
+    """A random one of the pool's first `size` persons, who is moved to the last of those places."""
+    place = below(stream, size)
+    pool[place], pool[size - 1] = pool[size - 1], pool[place]
+    return pool[size - 1]
+
+
+@kernel
+def _deal_groups(
+    season: Season,
+    groups: Groups,
+    ledger: Ledger,
+    people: People,
+    members: np.ndarray,
+    stream: Stream,
+) -> None:
+    """Shuffle each stratum, and cut it into its groups."""
+    for place in range(len(members)):
+        first = season.first_person[people.stratum[place]]
+        members[place] = place
+        _take(members[first:], place + 1 - first, stream)
+    place = 0
+    for g in range(len(groups.stratum)):
+        for aware in range(2):
+            for person in members[place : place + ledger.size[g, aware]]:
+                people.healthy[person], people.aware[person] = groups.healthy[g], aware
+                people.dose_month[person] = groups.dose_month[g]
+                people.protected[person] = groups.protected[g]
+            place += ledger.size[g, aware]
+
+
+@kernel(inline=True)
+def _move(source: np.ndarray, count: int, pool: np.ndarray, size: int) -> int:
+    for place in range(count):
+        pool[size + place] = source[place]
+    return size + count
+
+
+@kernel
+def _deal_illness(
+    season: Season,
+    ledger: Ledger,
+    people: People,
+    episodes: Episodes,
+    members: np.ndarray,
+    pools: tuple[np.ndarray, ...],
+    first_episode: np.ndarray,
+    stream: Stream,
+) -> None:
+    """Follow each group's NFARI ledger with persons in place of counts."""
+    free_pool, ill_queue, recovered_pool = pools
+    running, first_member, logged, cuts = ledger.running, 0, 0, 0
+    for g in range(len(ledger.size)):
+        group = members[first_member : first_member + ledger.size[g, 0] + ledger.size[g, 1]]
+        first_member += len(group)
+        if len(group) == 0:
+            continue
+        k, ill = people.stratum[group[0]], ledger.onsets[g, :, FARI]
+        free, recovered, fallen, healed = _move(group, len(group), free_pool, 0), 0, 0, 0
+        for day in range(1, season.days + 1):
+            began = day - season.nfari_days[k]
+            if began > 0:
+                ending = episodes.person[first_episode[began] :]
+                free = _move(ending, running[began], free_pool, free)
+                ending = ending[ledger.episodes[g, began, NEVER_ILL] :]
+                count = ledger.episodes[g, began, ONCE_ILL]
+                recovered = _move(ending, count, recovered_pool, recovered)
+
+            for case in range(ill[day]):
+                if case < ledger.cut[g, day]:
+                    began = ledger.cut_starts[cuts]
+                    person = _take(episodes.person[first_episode[began] :], running[began], stream)
+                    running[began] -= 1
+                    cuts += 1
+                else:
+                    person = _take(free_pool, free, stream)
+                    free -= 1
+                people.onset[person], people.ill[person], ill_queue[fallen] = day, True, person
+                fallen += 1
+            count = recovering(ill, day, season.infectious_days[k])
+            recovered = _move(ill_queue[healed:], count, recovered_pool, recovered)
+            healed += count
+
+            first_episode[day], running[day] = logged, ledger.episodes[g, day, NEVER_ILL]
+            for _ in range(ledger.episodes[g, day, NEVER_ILL]):
+                episodes.person[logged] = _take(free_pool, free, stream)
+                free, logged = free - 1, logged + 1
+            for _ in range(ledger.episodes[g, day, ONCE_ILL]):
+                episodes.person[logged] = _take(recovered_pool, recovered, stream)
+                recovered, logged = recovered - 1, logged + 1
+            episodes.day[first_episode[day] : logged] = day
+        _deal_silent_infections(season.days, ledger.onsets[g], people, group, stream)
+
+
+@kernel(inline=True)
+def _deal_silent_infections(
+    days: int, onsets: np.ndarray, people: People, group: np.ndarray, stream: Stream
+) -> None:
+    """An infection with no illness in the season has no bearing on NFARI: anyone left will do."""
+    left = len(group)
+    for day in range(1, len(onsets)):
+        due = onsets[day, 0] + (onsets[day, FARI] if day > days else 0)
+        while due:
+            person = _take(group, left, stream)
+            left -= 1
+            if not people.ill[person]:
+                people.onset[person] = day
+                due -= 1
+
+
+@kernel(inline=True)
+def _visits(
+    season: Season, chances: np.ndarray, people: People, person: int, day: int, stream: Stream
+) -> bool:
+    month = season.month_of_day[day]
+    status = vaccine_status(people.dose_month[person], people.protected[person], month)
+    chance = chances[people.stratum[person], people.healthy[person], people.aware[person], status]
+    return uniform(stream) < chance
+
+
+@kernel
+def _draw_visits(season: Season, people: People, episodes: Episodes, stream: Stream) -> None:
+    for person in range(len(people.onset)):
+        day = people.onset[person]
+        if people.ill[person] and day > 1:
+            people.visit[person] = _visits(season, season.fari_visit, people, person, day, stream)
+    for i in range(len(episodes.day)):
+        person, day = episodes.person[i], episodes.day[i]
+        episodes.visit[i] = _visits(season, season.nfari_visit, people, person, day, stream)

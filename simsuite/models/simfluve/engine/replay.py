@@ -1,0 +1,279 @@
+"""The original's simulation, draw for draw, at a cost that follows events and not person-days.
+
+Each day the original gives every person a draw for influenza and one for NFARI, if they are at
+risk. Here a bitmap says who draws. Only the few draws low enough to succeed are computed, and
+counting set bits finds whose they are.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simsuite.core.kernel import kernel
+from simsuite.models.simfluve.engine.arrays import (
+    NFARI,
+    NFARI_AS_SUMMED,
+    Counts,
+    Episodes,
+    People,
+    Season,
+)
+from simsuite.models.simfluve.engine.bits import (
+    ONE,
+    clear_bit,
+    count_bits,
+    lowest_bit,
+    nth_bit,
+    set_bit,
+)
+from simsuite.models.simfluve.engine.lehmer import (
+    BLOCK,
+    MULTIPLIER,
+    SIEVE,
+    STEPS,
+    as_uniform,
+    draw,
+    may_succeed,
+    sieve_limit,
+    skip,
+    times,
+    trial,
+)
+from simsuite.models.simfluve.engine.replay_setup import Register, draw_covariates, vaccinate
+from simsuite.models.simfluve.engine.rules import recovery_day, set_risks
+
+INFECTED, PAST_ONSET, RECOVERED = range(3)  # how far a stratum's queue of infections has come
+
+
+class Roll(NamedTuple):
+    """Who draws, and whose state is due to change."""
+
+    at_risk: np.ndarray  # bit 2p: person p draws for influenza; bit 2p + 1: for NFARI
+    kinds: np.ndarray  # each person's stratum, health and vaccine status, as one index
+    chances: np.ndarray  # today's, at 2 * kind for influenza and next to it for NFARI
+    episode_start: np.ndarray  # of each person's running episode, or 0
+    first_episode: np.ndarray  # of each day and stratum, flat
+    queue: np.ndarray  # each stratum's infected in order, from its first person's place
+    reached: np.ndarray  # stratum, INFECTED and so on -> a place in the queue
+    infectious: np.ndarray  # stratum, ill
+    day_states: np.ndarray  # of the stream, before each day's exposures
+    sieve: np.ndarray
+
+    @classmethod
+    def empty(cls, season: Season) -> "Roll":
+        strata, persons = len(season.healthy), int(season.first_person[-1])
+        at_risk = np.full(persons // 32 + 1, 2**64 - 1, np.uint64)
+        at_risk[-1] = 4 ** (persons % 32) - 1
+        return cls(
+            at_risk,
+            np.empty(persons, np.uint16),
+            np.empty(12 * strata),
+            np.zeros(persons, np.uint16),
+            np.zeros((season.days + 1) * strata + 1, np.int64),
+            np.empty(persons, np.int32),
+            np.repeat(season.first_person[:-1, None], 3, axis=1),
+            np.zeros((strata, 2), np.int64),
+            np.zeros(season.days + 1, np.int64),
+            SIEVE,
+        )
+
+
+class Replay:
+    """Simulations in order: each starts where the last left the stream."""
+
+    def __init__(self, season: Season, seed: int) -> None:
+        self._season = season
+        self._state = seed
+        self._room = 3 * int(season.first_person[-1])
+
+    def run(self, counts: Counts) -> tuple[People, Episodes, np.ndarray]:
+        """The next simulation's people and episodes, and each day's state of the stream."""
+        season = self._season
+        while True:
+            people, roll, log = People.empty(season), Roll.empty(season), Episodes.empty(self._room)
+            stream = np.array([self._state], np.int64)
+            if _run_season(season, people, Register.empty(season), roll, log, counts, stream):
+                break
+            self._room *= 2
+            counts.onsets.fill(0)
+        self._state = int(stream[0])
+        episodes = Episodes(*(column[: roll.first_episode[-1]] for column in log))
+        return people, episodes, roll.day_states
+
+
+@kernel
+def _run_season(
+    season: Season,
+    people: People,
+    register: Register,
+    roll: Roll,
+    log: Episodes,
+    counts: Counts,
+    stream: np.ndarray,
+) -> bool:
+    """False if the log of episodes has too little room."""
+    draw_covariates(season, people, register, stream)
+    _seed(season, people, roll, stream)
+    for day in range(1, season.days + 1):
+        month = season.month_of_day[day]
+        if month != season.month_of_day[day - 1]:
+            vaccinate(season, month, people, register, roll.kinds, counts.doses[month], stream)
+        for k in range(len(season.healthy)):
+            _end_episodes(season, roll, log, day, k)
+            _begin_influenza(season, people, roll, counts.onsets[day, k], stream, day, k)
+            _recover(season, people, roll, day, k)
+            _count_yesterdays_episodes(season, roll, log, counts.onsets[day, k], day, k)
+        set_risks(season, month, roll.infectious, counts.prevalence[day], counts.risk[day])
+        if roll.first_episode[day * len(season.healthy)] + len(roll.kinds) > len(log.day):
+            return False
+        roll.day_states[day] = stream[0]
+        _expose(season, people, roll, log, counts, stream, day)
+    return True
+
+
+@kernel(inline=True)
+def _infect(people: People, roll: Roll, person: int, onset: int) -> None:
+    k = people.stratum[person]
+    people.onset[person] = onset
+    clear_bit(roll.at_risk, 2 * person)
+    roll.queue[roll.reached[k, INFECTED]] = person
+    roll.reached[k, INFECTED] += 1
+
+
+@kernel(inline=True)
+def _seed(season: Season, people: People, roll: Roll, stream: np.ndarray) -> None:
+    for person in range(len(roll.kinds)):
+        roll.kinds[person] = 6 * people.stratum[person] + 3 * people.healthy[person]
+    left = season.initial_infected
+    while left:
+        person = draw(stream) % len(roll.kinds)
+        if not people.onset[person]:
+            people.ill[person] = trial(stream, season.illness[people.stratum[person]])
+            _infect(people, roll, person, 1)
+            left -= 1
+
+
+@kernel(inline=True)
+def _begun(season: Season, roll: Roll, log: Episodes, day: int, k: int) -> np.ndarray:
+    """The persons of a stratum whose episode began on a day."""
+    index = max(day, 0) * len(season.healthy) + k
+    return log.person[roll.first_episode[index] : roll.first_episode[index + 1]]
+
+
+@kernel(inline=True)
+def _end_episodes(season: Season, roll: Roll, log: Episodes, day: int, k: int) -> None:
+    began = day - season.nfari_days[k]
+    for person in _begun(season, roll, log, began, k):
+        if roll.episode_start[person] == began:
+            roll.episode_start[person] = 0
+            set_bit(roll.at_risk, 2 * person + 1)
+
+
+@kernel(inline=True)
+def _count_yesterdays_episodes(
+    season: Season, roll: Roll, log: Episodes, onsets: np.ndarray, day: int, k: int
+) -> None:
+    for person in _begun(season, roll, log, day - 1, k):
+        vaccinated = min(roll.kinds[person] % 3, 1)
+        onsets[vaccinated, NFARI_AS_SUMMED] += roll.episode_start[person] != 0
+
+
+@kernel(inline=True)
+def _begin_influenza(
+    season: Season,
+    people: People,
+    roll: Roll,
+    onsets: np.ndarray,
+    stream: np.ndarray,
+    day: int,
+    k: int,
+) -> None:
+    for person in roll.queue[roll.reached[k, PAST_ONSET] : roll.reached[k, INFECTED]]:
+        if people.onset[person] != day:
+            break
+        roll.reached[k, PAST_ONSET] += 1
+        status = roll.kinds[person] % 3
+        if day > 1 and trial(stream, season.illness[k]):
+            chance = season.fari_visit[k, people.healthy[person], people.aware[person], status]
+            people.ill[person], people.visit[person] = True, trial(stream, chance)
+        ill = people.ill[person]
+        if ill:
+            roll.episode_start[person] = 0
+            clear_bit(roll.at_risk, 2 * person + 1)
+        roll.infectious[k, ill] += 1
+        onsets[min(status, 1), ill] += day < recovery_day(day, season.infectious_days[k])
+
+
+@kernel(inline=True)
+def _recover(season: Season, people: People, roll: Roll, day: int, k: int) -> None:
+    for person in roll.queue[roll.reached[k, RECOVERED] : roll.reached[k, PAST_ONSET]]:
+        if recovery_day(people.onset[person], season.infectious_days[k]) > day:
+            break
+        roll.reached[k, RECOVERED] += 1
+        roll.infectious[k, people.ill[person]] -= 1
+        if people.ill[person]:
+            set_bit(roll.at_risk, 2 * person + 1)
+
+
+@kernel(inline=True)
+def _set_chances(roll: Roll, risk: np.ndarray, nfari: np.ndarray) -> float:
+    """Returns the largest."""
+    largest = 0.0
+    for kind in range(len(roll.chances)):
+        table = nfari if kind & 1 else risk
+        roll.chances[kind] = chance = table[kind // 12, kind // 6 & 1, kind // 2 % 3]
+        largest = chance if chance > largest else largest
+    return largest
+
+
+@kernel
+def _expose(
+    season: Season,
+    people: People,
+    roll: Roll,
+    log: Episodes,
+    counts: Counts,
+    stream: np.ndarray,
+    day: int,
+) -> None:
+    strata, onsets = len(season.healthy), counts.onsets[day]
+    nfari = season.nfari[season.month_of_day[day]]
+    limit = sieve_limit(_set_chances(roll, counts.risk[day], nfari))
+    logged, draws = roll.first_episode[day * strata], 0
+    for bits in roll.at_risk:
+        draws += count_bits(bits)
+    word, bits = 0, roll.at_risk[0]  # as it was this morning
+    word_start, visit_draw = 0, -1  # counted in today's draws
+    state, block = stream[0], 0
+    while block < draws:
+        candidates = may_succeed(state, limit, roll.sieve)
+        while candidates:
+            step = lowest_bit(candidates)
+            candidates &= candidates - ONE
+            if block + step >= draws or block + step == visit_draw:
+                continue
+            while block + step >= word_start + count_bits(bits):
+                word, word_start = word + 1, word_start + count_bits(bits)
+                bits = roll.at_risk[np.uint64(word)]
+            slot = 64 * word + nth_bit(bits, block + step - word_start)
+            person, drawn = slot >> 1, times(state, STEPS[np.uint64(step)])
+            kind = roll.kinds[np.uint64(person)]
+            if not as_uniform(drawn) <= roll.chances[np.uint64(2 * kind + (slot & 1))]:
+                continue
+            k, status = kind // 6, kind % 3
+            if slot & 1:
+                chance = season.nfari_visit[k, kind // 3 & 1, people.aware[person], status]
+                log.person[logged], log.day[logged] = person, day
+                log.visit[logged] = as_uniform(times(drawn, MULTIPLIER)) <= chance
+                roll.episode_start[person] = day
+                clear_bit(roll.at_risk, slot)
+                onsets[k, min(status, 1), NFARI] += 1
+                logged += 1
+                visit_draw, word_start, draws = block + step + 1, word_start + 1, draws + 1
+            else:
+                _infect(people, roll, person, day + 1 + season.latent_days[k])
+        state, block = times(state, STEPS[-1]), block + BLOCK
+    skip(stream, draws)
+    for k in range(strata):
+        begun = onsets[k, 0, NFARI] + onsets[k, 1, NFARI]
+        roll.first_episode[day * strata + k + 1] = roll.first_episode[day * strata + k] + begun

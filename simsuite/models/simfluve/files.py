@@ -1,0 +1,67 @@
+"""The output files, under the original's names."""
+
+from datetime import datetime
+from pathlib import PurePath
+from types import MappingProxyType
+
+from simsuite.core.model import Output
+from simsuite.formats.safe_text import file_name
+from simsuite.models.simfluve.scenario import Files, SimFluVEScenario
+
+TIMESTAMP = "%Y-%m-%d_%H%M%S"
+PERSON_TABLES = frozenset({"vaccination", "detailed", "contacts", "outcomes"})
+
+STEMS = {
+    "parameters": "Inputs_and_Calculated_Parameters",
+    "vaccination": "Vaccination",
+    "detailed": "Detailed",
+    "contacts": "Contact_Report",
+    "prevalence": "Prevelance",  # the original's spelling, which scripts look for
+    "daily": "Incidence_Daily_each_Sim",
+    "monthly": "Incidence_Monthly_each_Sim",
+    "season": "Incidence_Season_each_Sim",
+    "daily_overall": "Incidence_Daily_overall",
+    "monthly_overall": "Incidence_Monthly_overall",
+    "season_overall": "Incidence_Season_overall",
+    "outcomes": "Outcomes_File",
+}
+_AS_C_PRINTS = MappingProxyType({"*": "%.6g"})
+_MOST_BYTES = 90  # of the title, and of the postfix
+
+
+def _part(text: str) -> str:
+    return file_name(f"_{text}_".replace(" ", "_"), _MOST_BYTES + 2)[1:-1]
+
+
+def is_fit_for_names(text: str) -> bool:
+    return _part(text) == text.replace(" ", "_")
+
+
+def full_name(scenario: SimFluVEScenario, clock: datetime, name: str) -> str:
+    """summary.csv becomes <title>_summary<postfix>.csv."""
+    postfix, plain = _part(scenario.postfix), PurePath(name)
+    if scenario.timestamp:
+        postfix = f"_{postfix}{clock.strftime(TIMESTAMP)}"
+    return file_name(f"{_part(scenario.title)}_{plain.stem}{postfix}{plain.suffix}", 255)
+
+
+def list_outputs(scenario: SimFluVEScenario, clock: datetime) -> list[Output]:
+    def output(name: str, stem: str, description: str) -> Output:
+        file = full_name(scenario, clock, f"{stem}.csv")
+        return Output(name, file, description, dated=scenario.timestamp)
+
+    outputs = []
+    for name, stem in STEMS.items():
+        description = str(Files.model_fields[name].description).removeprefix("Write ")
+        outputs.append(
+            output(name, stem, description[0].upper() + description[1:])._replace(
+                default=getattr(scenario.files, name), formats=_AS_C_PRINTS, nan="-nan"
+            )
+        )
+    outputs[0] = outputs[0]._replace(native=True, dated=True)
+    bands = output("bands", "Onset_Bands", "Daily onsets per 1,000 people, with a 95% band")
+    outputs.append(bands._replace(default=False, plotted=True))
+    if scenario.estimate_ve:
+        outputs.append(output("ve_estimates", "VE_Estimates", "Each study's counts and estimate"))
+        outputs.append(output("ve_bias", "VE_Bias", "Each design's estimates and bias"))
+    return outputs

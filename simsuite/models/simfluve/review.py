@@ -1,0 +1,128 @@
+"""Checks across SimFluVE's parameters, and what its faults mean for an input."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from simsuite.core.parameters import list_parameters
+from simsuite.core.scenario import Finding
+from simsuite.models.simfluve.files import is_fit_for_names
+from simsuite.models.simfluve.rates import Rates, calculate_rates
+from simsuite.models.simfluve.scenario import (
+    LEGACY_HINT,
+    MAX_PEOPLE,
+    SHARES_TOLERANCE,
+    SimFluVEScenario,
+)
+
+ORIGINAL_MODULUS = 2**31 - 1
+_ROUNDING = 1e-9
+
+
+def review(scenario: SimFluVEScenario) -> Iterator[Finding]:
+    if wrong_lengths := list(_lengths(scenario)):
+        yield from wrong_lengths
+        return
+    rates = calculate_rates(scenario)
+    yield from _population(scenario)
+    yield from _products(scenario, rates)
+    yield from _coverage(scenario, rates)
+    if scenario.legacy:
+        yield from _legacy_readings(scenario)
+    for name in ("title", "postfix"):
+        if not is_fit_for_names(getattr(scenario, name)):
+            message = "a file's name cannot hold all of this; it is shortened, or has _ for a sign."
+            yield Finding("warning", message, (name,))
+    yield from _faults(scenario, rates)
+
+
+def _lengths(scenario: SimFluVEScenario) -> Iterator[Finding]:
+    months = scenario.months
+    monthly = (months, "one for each month")
+    needed = {
+        "coverage": (months + 1, "one before the season and one for each month"),
+        "contact_shares": (len(scenario.strata), "one for each stratum"),
+        **dict.fromkeys(("transmission", "efficacy", "nfari_onset"), monthly),
+    }
+    for index, stratum in enumerate(scenario.strata):
+        for name, (count, rule) in needed.items():
+            if (found := len(getattr(stratum, name))) != count:
+                message = f"{name} has {found} values; it needs {count}, {rule}."
+                yield Finding("error", message, ("strata", index, name))
+
+
+def _population(scenario: SimFluVEScenario) -> Iterator[Finding]:
+    people = scenario.population
+    if not 1 <= people <= MAX_PEOPLE:
+        message = f"the strata hold {people:,} people; they must hold from 1 to {MAX_PEOPLE:,}."
+        yield Finding("error", message, ("strata", 0, "size"))
+    elif scenario.initial_infected > people:
+        message = f"{scenario.initial_infected:,} is more than the {people:,} people; all start so."
+        yield Finding("warning", message, ("initial_infected",))
+
+
+def _products(scenario: SimFluVEScenario, rates: Rates) -> Iterator[Finding]:
+    """A probability that its multipliers take above 1. The original refused the first three."""
+    months, strata = scenario.months, len(scenario.strata)
+    multiplied = (
+        ("coverage", rates.coverage.reshape(months + 1, strata, 4)[..., :3], True),
+        ("transmission", rates.transmission[..., :1], True),
+        ("efficacy", rates.efficacy[..., :1], True),
+        ("nfari_onset", rates.nfari.reshape(months, strata, 4), False),
+        ("fari_visits", rates.fari_visit.reshape(1, strata, 8), False),
+        ("nfari_visits", rates.nfari_visit.reshape(1, strata, 8), False),
+    )
+    for name, table, refused in multiplied:
+        tolerated = scenario.legacy and not refused
+        level: Literal["error", "warning"] = "warning" if tolerated else "error"
+        rule = "it acts as 1." if tolerated else "it must stay at most 1."
+        hint = "" if refused or tolerated else LEGACY_HINT
+        largest = table.max(axis=2).astype(float)
+        for month, stratum in np.argwhere(largest > 1 + _ROUNDING).tolist():
+            message = f"with its multipliers this is {largest[month, stratum]:.7g}; {rule}{hint}"
+            inside = "probability" if name.endswith("visits") else month
+            yield Finding(level, message, ("strata", stratum, name, inside))
+
+
+def _coverage(scenario: SimFluVEScenario, rates: Rates) -> Iterator[Finding]:
+    totals = rates.coverage[:-1].sum(axis=0, dtype=float).max(axis=(1, 2))
+    for stratum in np.flatnonzero(totals > 1 + 1e-6).tolist():
+        message = f"coverage adds up to {totals[stratum]:.6g}; vaccination stops when all are done."
+        yield Finding("warning", message, ("strata", stratum, "coverage"))
+    if scenario.estimate_ve and not rates.coverage[0].any():
+        message = "nobody is vaccinated before the season, so no study can estimate effectiveness."
+        yield Finding("warning", message, ("strata", 0, "coverage", 0))
+
+
+def _legacy_readings(scenario: SimFluVEScenario) -> Iterator[Finding]:
+    seed = scenario.seed
+    if seed is not None and (seed % ORIGINAL_MODULUS == 0 or not -(2**31) <= seed < 2**31):
+        message = f"the original cannot start from {seed}; use 1 to {ORIGINAL_MODULUS - 1:,}."
+        yield Finding("error", message, ("seed",))
+    for index, stratum in enumerate(scenario.strata):
+        if abs((total := sum(stratum.contact_shares)) - 1) > SHARES_TOLERANCE:
+            message = f"the row sums to {total:.6g} and not to 1; it is used as it stands."
+            yield Finding("warning", message, ("strata", index, "contact_shares"))
+        for each in list_parameters(stratum):
+            for item, value in np.ndenumerate(each.value if each.allowed.endswith(" to 1") else []):
+                if value > 1:
+                    location = ("strata", index, *each.name.split("."), *item)
+                    message = f"{value:.12g} is above 1; it is used as the original used it."
+                    yield Finding("warning", message, location)
+
+
+def _faults(scenario: SimFluVEScenario, rates: Rates) -> Iterator[Finding]:
+    strata = scenario.strata
+    matters = {
+        "NFARI counted a day late": rates.nfari.any(),
+        "doses rounded down": rates.coverage[:-1].any(),
+        "infectiousness taken from the wrong stratum": (
+            len({stratum.asymptomatic_infectiousness for stratum in strata}) > 1
+        ),
+        "small risks lost to rounding": max(stratum.size for stratum in strata) >= 10_000,
+        "false events and visits among the outcomes": scenario.files.outcomes,
+    }
+    if faults := "; ".join(fault for fault, applies in matters.items() if applies):
+        lead = "kept from the original" if scenario.legacy else "mended (--legacy keeps them)"
+        yield Finding("note", f"faults that affect this input, {lead}: {faults}.")
