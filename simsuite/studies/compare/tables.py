@@ -116,7 +116,7 @@ def _change(expected: str, actual: str) -> str:
     gap = float(after) - float(before)
     if not math.isfinite(gap) or not gap:
         return change
-    return f"{change} ({gap:+.3g}" + (
+    return f"{change} ({gap:+,.6g}" + (
         f", {100 * gap / abs(float(before)):+.3g}%)" if before else ")"
     )
 

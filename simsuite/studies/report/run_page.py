@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from pathlib import Path, PureWindowsPath
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +30,7 @@ from simsuite.studies.report.sections import (
     warnings_section,
 )
 
+_MOST_HEADLINES = 8
 _ENOUGH_FOR_PERCENTILES = 40  # with fewer, 2.5% of the replicates is less than one
 
 
@@ -79,28 +81,39 @@ def _outcomes(results: Results) -> list[Block]:
     summary = results.columns("summary")
     columns = {name: as_array(summary[name]).astype(float) for name in meanings if name in summary}
     columns = {name: values[np.isfinite(values)] for name, values in columns.items()}
-    headlines = Headlines(
-        [_headline(name, meanings[name], values, count) for name, values in columns.items()]
-    )
-    if count == 1:
-        return [headlines]
-    header = ["Outcome", "Mean", "Standard error", "Lowest", "25%", "Median", "75%", "Highest"]
-    rows = [
-        [name, v.mean(), v.std(ddof=1) / v.size**0.5, *np.percentile(v, [0, 25, 50, 75, 100])]
-        for name, v in columns.items()
-        if v.size > 1
-    ]
-    interval = "the middle 95% of them" if count >= _ENOUGH_FOR_PERCENTILES else "their range"
-    return [
-        Text(f"The mean of {count:,} replicates, and {interval}."),
-        headlines,
-        Table(header, rows, range(1, 8), caption="Standard errors and quartiles", folded=True),
-    ]
+    defined = {name: values for name, values in columns.items() if values.size}
+    cards = [_headline(name, meanings[name], values, count) for name, values in defined.items()]
+    blocks: list[Block] = [Headlines(cards[:_MOST_HEADLINES])]
+    caption = f"All {len(columns)} outcomes" if len(cards) > _MOST_HEADLINES else "In detail"
+    if count > 1:
+        interval = "the middle 95% of them" if count >= _ENOUGH_FOR_PERCENTILES else "their range"
+        header = [
+            "Outcome",
+            "Mean",
+            "Standard error",
+            "Lowest",
+            "2.5%",
+            "Median",
+            "97.5%",
+            "Highest",
+        ]
+        rows = [[meanings[name], *_spread(values)] for name, values in columns.items()]
+        table = Table(header, rows, range(1, len(header)), caption=caption, folded=True)
+        return [Text(f"The mean of {count:,} replicates, and {interval}."), *blocks, table]
+    if len(cards) > _MOST_HEADLINES:
+        rows = [[meanings[name], v[0] if v.size else np.nan] for name, v in columns.items()]
+        blocks.append(Table(["Outcome", "Value"], rows, [1], caption=caption, folded=True))
+    return blocks
+
+
+def _spread(values: np.ndarray) -> list[Any]:
+    if not values.size:
+        return [np.nan] * 7
+    error = values.std(ddof=1) / values.size**0.5 if values.size > 1 else np.nan
+    return [values.mean(), error, *np.percentile(values, [0, 2.5, 50, 97.5, 100])]
 
 
 def _headline(name: str, meaning: str, values: np.ndarray, replicates: int) -> Headline:
-    if not values.size:
-        return Headline(meaning, np.nan, "not defined in this run", name)
     if replicates == 1:
         return Headline(meaning, values[0], "", name)
     enough = replicates >= _ENOUGH_FOR_PERCENTILES

@@ -34,22 +34,28 @@ def parameters_section(scenario: Scenario, changes: Mapping[str, Any] | None = N
     `changes` maps a dotted name to the input's value; by default they are the scenario's own.
     """
     changes = to_plain(scenario.origin.changes if changes is None else changes)
+    if "seed" in changes and changes["seed"] is None:
+        del changes["seed"]  # the input left it open
     parameters = scenario.parameters()
     earlier = [_in_input(parameter, changes) for parameter in parameters]
-    changed = [[p.name, brief(p.value), was] for p, was in zip(parameters, earlier, strict=True)]
-    changed = [row for row in changed if row[2]]
+    pairs = list(zip(parameters, earlier, strict=True))
     rows = [
-        [p.name, f"{brief(p.value)} {p.unit}" + (f" (input: {was})" if was else ""), p.description]
-        for p, was in zip(parameters, earlier, strict=True)
+        [p.name, _with_unit(p) + f" (input: {was})" * bool(was), p.description] for p, was in pairs
     ]
-    blocks: list[Block] = [Text("All are as in the input.")]
-    if changed:
-        header = ["Parameter", "Value", "In the input"]
-        blocks = [Table(header, changed, (), range(len(changed)), "Changed from the input")]
-    marked = {index for index, was in enumerate(earlier) if was}
-    caption, folded = f"All {len(rows):,} parameters", len(rows) > _MOST_ROWS_UNFOLDED
-    blocks.append(Table(["Parameter", "Value", "Meaning"], rows, (), marked, caption, folded))
+    header, marked = ["Parameter", "Value", "Meaning"], [i for i, was in enumerate(earlier) if was]
+    folded = len(rows) > _MOST_ROWS_UNFOLDED
+    blocks: list[Block] = [Table(header, rows, (), marked, f"All {len(rows):,} parameters", folded)]
+    if not marked:
+        blocks.insert(0, Text("All are as in the input."))
+    elif folded:
+        changed = [rows[index] for index in marked]
+        blocks.insert(0, Table(header, changed, (), range(len(changed)), "Changed from the input"))
     return Section("Parameters", blocks)
+
+
+def _with_unit(parameter: Parameter) -> str:
+    unit = f" {parameter.unit}" if parameter.unit and parameter.value is not None else ""
+    return brief(parameter.value) + unit
 
 
 def _in_input(parameter: Parameter, changes: Mapping[str, Any]) -> str:
