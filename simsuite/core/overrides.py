@@ -109,7 +109,7 @@ def new_value(override: Override, old: Any) -> Any:
         if not _is_number(value) or not math.isfinite(value):
             raise InputError.at(override.where(), f"the factor {quote(value)} is not a number.")
         return _scaled(old, value, override)
-    if _is_number(value) and isinstance(old, list | tuple | np.ndarray):
+    if isinstance(old, (list, tuple, np.ndarray)) and _is_number(value):
         return _filled(old, value)
     return value
 
@@ -126,7 +126,7 @@ def _from_text(text: str) -> Any:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
+    return isinstance(value, (int, float)) and not isinstance(value, bool)
 
 
 def _filled(old: Any, number: float) -> Any:
@@ -136,8 +136,10 @@ def _filled(old: Any, number: float) -> Any:
 
 
 def _scaled(old: Any, factor: float, override: Override) -> Any:
-    if isinstance(old, list | tuple):
-        return [_scaled(item, factor, override) for item in old]
+    if isinstance(old, list | tuple):  # a sweep comes here for every scenario
+        return [x * factor if type(x) is float else _scaled(x, factor, override) for x in old]
+    if type(old) is float:
+        return old * factor
     if not _is_number(old) and not isinstance(old, np.ndarray):
         raise InputError.at(override.where(), f"only numbers can be scaled, not {quote(old)}.")
     with np.errstate(over="ignore"):

@@ -1,5 +1,7 @@
 """The replicate runner: chunks on a pool of threads, taken up in order as they finish."""
 
+from __future__ import annotations  # else each run evaluates those of its inner functions
+
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
