@@ -144,6 +144,7 @@ class Model(ABC, Generic[S]):
     options: tuple[Option, ...] = ()
     warmups: tuple[Mapping[str, Any], ...] = ({},)  # overrides of a sample that reach all kernels
     default_input: str | None = None
+    first_replicate = 1  # its number in the tables
     key_columns: frozenset[str] = frozenset()  # headers that identify a row, in any of its files
     name_stamp: str | None = None  # a pattern for the time of the run in its file names
     volatile_lines: Mapping[str, int] = MappingProxyType({})  # file pattern -> leading lines

@@ -72,7 +72,7 @@ def test_the_written_sample_runs_and_is_on_record(case, command):
     assert any(name.endswith(".png") for name in files)
     summary = pd.read_csv("out/summary.csv")
     assert list(summary) == ["replicate", *case.model.outcomes]
-    assert summary["replicate"].tolist() == [1, 2]
+    assert (summary["replicate"] - case.model.first_replicate).tolist() == [0, 1]
 
 
 def test_thread_count_does_not_change_any_output_byte(case, command):
