@@ -1,0 +1,114 @@
+"""The CLT flu metapopulation model, in its formats of April 2025 and June 2026."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from simsuite.core.model import LEGACY, Chart, Job, Model, Option, Output, Sample, Simulation
+from simsuite.core.reading import Reading
+from simsuite.models.flumetapop import hubverse
+from simsuite.models.flumetapop.scenario import FluScenario
+
+if TYPE_CHECKING:
+    from simsuite.core.results import Results
+
+
+class FluMetapop(Model[FluScenario]):
+    scenario_type = FluScenario
+    verification = (
+        "With --legacy both formats match the original's outputs: deterministic runs to the person "
+        "or to six digits, 2025 stochastic runs seed for seed, and 2026 ones in distribution. The "
+        "corrected models are checked against plain versions of their equations."
+    )
+    outcomes = MappingProxyType(
+        {
+            "infections": "Infections during the run",
+            "admissions": "Hospital admissions during the run",
+            "deaths": "Deaths during the run",
+            "attack_rate": "Infections per initially susceptible person; reinfections count",
+            "peak_admissions": "Most admissions on one day, in all subpopulations together",
+            "peak_day": "The first day with that many, counted from 0",
+        }
+    )
+    samples = (Sample("lakeside_2026"), Sample("valley_2025"))
+    warmups = ({}, {"legacy": True})
+    first_replicate = 0
+    options = (
+        Option(
+            "days", "Days to simulate.  [default: as far as the schedules go]", int, sets="days"
+        ),
+        Option(
+            "order",
+            "The subpopulations in order, as West,East. "
+            "In a 2026 folder this says whose each row of the travel matrix is.",
+            str,
+        ),
+        Option("use", "The file to read where two could serve. Repeatable.", str, repeatable=True),
+        Option(
+            "clip_calendar", "Clip calendar values to 0..1, with a warning.", sets="clip_calendar"
+        ),
+        LEGACY,
+    )
+    key_columns = frozenset(
+        {"replicate", "day", "date", "subpop", "age_group", "risk_group", "measure"}
+        | {"reference_date", "target", "horizon", "target_end_date", "location"}
+        | {"output_type", "output_type_id"}
+        | {"subpop_name", "state_var_name", "rep", "timepoint"}
+    )
+
+    def read(self, path: Path, reading: Reading) -> None:
+        from simsuite.models.flumetapop.reader import read
+
+        read(path, reading)
+
+    def recognises(self, path: Path) -> bool:
+        from simsuite.models.flumetapop.reader import recognises
+
+        return recognises(path)
+
+    def outputs(self, scenario: FluScenario, clock: datetime) -> list[Output]:
+        outputs = [
+            Output("compartments", "compartments.csv", "Compartments and immunity by day and cell"),
+            Output("daily", "daily.csv", "Infections, admissions and deaths by day and cell"),
+            Output(
+                "quantiles",
+                "quantiles.csv",
+                "Their mean and percentiles, with people in hospital",
+                plotted=True,
+            ),
+            Output(
+                "mean_compartments",
+                "mean_compartments.csv",
+                "Compartments by day: the whole population's mean",
+                plotted=True,
+            ),
+            Output(
+                "sqlite", "results.db", "The original's SQLite table", default=False, native=True
+            ),
+            Output(
+                "hubverse",
+                hubverse.file_name(scenario),
+                "Weekly admission quantiles, as FluSight takes them",
+                default=False,
+            ),
+        ]
+        if scenario.format == "2025":
+            outputs.append(
+                Output("wastewater", "wastewater.csv", "Viral load by day", default=False)
+            )
+        return outputs
+
+    def simulation(self, job: Job[FluScenario]) -> Simulation[FluScenario, Any]:
+        from simsuite.models.flumetapop.simulation import FluSimulation
+
+        return FluSimulation(job)
+
+    def figures(self, results: "Results") -> Iterator[Chart]:
+        from simsuite.models.flumetapop.figures import figures
+
+        return figures(results)
+
+
+MODEL = FluMetapop()

@@ -1,0 +1,1 @@
+"""The compiled parts that both formats share."""

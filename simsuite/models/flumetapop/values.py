@@ -1,0 +1,98 @@
+"""The kinds of value that both formats' parameters are declared with."""
+
+import functools
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from simsuite.core.errors import quote
+from simsuite.core.parameters import Numbers, invalid
+from simsuite.formats.dates import parse_date
+
+MAX_PEOPLE = 10**12  # in one compartment of one cell
+MAX_VALUE = 10**6  # of any rate, contact count or multiplier
+MAX_GROUPS = 200  # of ages, and of risks
+MAX_SUBPOPS = 2_000
+MAX_STEPS = 1_000  # in a day
+ROUND_OFF = 1e-9
+_YEARS = range(1900, 2500)
+
+
+@dataclass(frozen=True)
+class PerCell(Numbers):
+    """One number for all age and risk groups, or an array that broadcasts to them."""
+
+    lt: float | None = None
+
+    def validate(self, value: Any) -> Any:
+        if value is None or isinstance(value, bool):
+            raise invalid(f"found {'null' if value is None else value}; it must be a number.")
+        array = super().validate(value)
+        if self.lt is not None and (array >= self.lt).any():
+            first = tuple(np.argwhere(array >= self.lt)[0].tolist())
+            raise invalid(
+                f"{array[first]:.12g} is not allowed; it must be below {self.lt}.", *first
+            )
+        return array[()]
+
+
+Cells = Any  # a float or an array
+People = Annotated[Cells, PerCell(ge=0, le=MAX_PEOPLE)]
+Amount = Annotated[Cells, PerCell(ge=0, le=MAX_VALUE)]
+Share = Annotated[Cells, PerCell(ge=0, le=1)]
+Reduction = Annotated[Cells, PerCell(ge=0, lt=1)]
+Matrix = Annotated[np.ndarray, Numbers(ge=0, le=MAX_VALUE)]
+
+
+def _one_date(value: Any) -> date:
+    day = parse_date(value)
+    if not isinstance(day, date) or day.year not in _YEARS:
+        years = f"from {_YEARS[0]} to {_YEARS[-1]}"
+        raise invalid(f"found {quote(value)}; it must be a date such as 2025-01-31, {years}.")
+    return day
+
+
+Date = Annotated[date, BeforeValidator(_one_date)]
+
+
+def _as_spans(value: Any) -> str:
+    """A schedule's dates as text: "2024-08-01..2024-12-20, 2025-01-06"."""
+    if not isinstance(value, str):
+        if not isinstance(value, list | tuple) or not value:
+            raise invalid(f"found {quote(value)}; it must be dates: 2024-08-01..2025-05-31.")
+        days = np.array([_one_date(day) for day in value], "datetime64[D]")
+        spans = np.split(days, np.flatnonzero(np.diff(days).astype(int) != 1) + 1)
+        value = ", ".join(f"{s[0]}..{s[-1]}" if len(s) > 1 else str(s[0]) for s in spans)
+    dates_of(value)
+    return value
+
+
+Dates = Annotated[str, BeforeValidator(_as_spans)]
+
+
+@functools.lru_cache(256)
+def dates_of(spans: str) -> np.ndarray:
+    """The dates of a schedule's rows."""
+    pieces: list[np.ndarray] = []
+    for span in spans.split(","):
+        ends = [np.datetime64(_one_date(end.strip())) for end in span.split("..", 1)]
+        if ends[-1] < ends[0] or (pieces and ends[0] <= pieces[-1][-1]):
+            raise invalid(f"{quote(span)} is out of order; the dates must ascend.")
+        pieces.append(np.arange(ends[0], ends[-1] + 1))
+    dates = np.concatenate(pieces)
+    dates.flags.writeable = False
+    return dates
+
+
+def rows_on(spans: str, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A schedule's row for each wanted date, and whether it really has that date."""
+    dates = dates_of(spans)
+    rows = np.minimum(np.searchsorted(dates, wanted), len(dates) - 1)
+    return rows, dates[rows] == wanted
+
+
+def lower_case(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
