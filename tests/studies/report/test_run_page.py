@@ -128,16 +128,13 @@ def test_bad_folders_are_refused_and_nothing_is_written(command, sir):
     assert len(list(Path().rglob("*"))) == 4
 
 
-def test_a_page_of_dense_figures_and_long_tables_stays_under_5_mb():
-    charts = []
-    for seed in range(3):
-        figure, (axes,) = new_figure()
-        axes.imshow(np.random.default_rng(seed).random((300, 700, 3)), interpolation="none")
-        charts.append(Chart("noise", figure, "Noise."))
+def test_a_page_of_a_dense_figure_and_a_long_table_stays_under_5_mb():
+    figure, (axes,) = new_figure()
+    axes.imshow(np.random.default_rng(1).random((900, 1500, 3)), interpolation="none")  # 4 MB
     table = Table(["a"] * 9, [["<" * 400] * 9] * 50_000)
-    text = render(Page("Large", "", [Section("All", [*charts, table])]))
+    text = render(Page("Large", "", [Section("All", [Chart("noise", figure, "Noise."), table])]))
     assert len(text.encode()) < 5_000_000
-    assert text.count("<img") == 3
+    assert text.count("<img") == 1
     assert "of 50,000 rows are shown" in text
 
 
