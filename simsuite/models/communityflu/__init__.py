@@ -1,0 +1,87 @@
+"""CommunityFlu: pandemic flu in a town, with interventions and their cost in workdays."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from simsuite.core.model import Chart, Job, Model, Output, Sample, Simulation
+from simsuite.core.reading import Reading
+from simsuite.models.communityflu.scenario import CommunityFluScenario
+
+if TYPE_CHECKING:
+    from simsuite.core.results import Results
+
+_WHEN = {"baseline": "without interventions", "intervention": "with interventions"}
+
+
+def _outcomes() -> Iterator[tuple[str, str]]:
+    for name, what in (("ill", "Illnesses"), ("hospitalised", "Admissions"), ("deaths", "Deaths")):
+        yield from ((f"{name}_{run}", f"{what} in the town {when}") for run, when in _WHEN.items())
+        yield f"{name}_averted", f"{what} that the interventions averted in the town"
+    for run, when in _WHEN.items():
+        yield f"illness_rate_{run}", f"Share of the town who fell ill {when}"
+    yield "school_closures", "Times that a school or day-care centre closed"
+    for suffix, how in (("", ""), ("_as_manual", ", by the manual's formulas")):
+        for run, when in _WHEN.items():
+            yield f"workdays_lost_{run}{suffix}", f"Workdays lost in the locale {when}{how}"
+        yield f"workdays_saved{suffix}", f"Workdays saved in the locale, net of their cost{how}"
+
+
+def _table(name: str, description: str, **more: Any) -> Output:
+    return Output(name, f"{name}.csv", description, **more)
+
+
+class CommunityFlu(Model[CommunityFluScenario]):
+    scenario_type = CommunityFluScenario
+    verification = (
+        "The original program is lost, so this model is held only to the figures printed in its "
+        "manual. Some lost defaults were fitted to those same figures, and a few figures are not "
+        "reproduced."
+    )
+    outcomes = MappingProxyType(dict(_outcomes()))
+    samples = (Sample("communityflu.xlsx"), Sample("town_plan.xlsx"))
+    key_columns = frozenset(
+        {"replicate", "day", "week", "kind", "number", "place", "method", "outcome", "run"}
+        | {"percentile", "age_group", "period", "statistic", "series", "delay_weeks", "SIM"}
+    )
+
+    def read(self, path: Path, reading: Reading) -> None:
+        from simsuite.models.communityflu.reader import read_input
+
+        read_input(path, reading)
+
+    def recognises(self, path: Path) -> bool:
+        from simsuite.models.communityflu.reader import is_input
+
+        return is_input(path)
+
+    def outputs(self, scenario: CommunityFluScenario, clock: datetime) -> list[Output]:
+        drawn = {"default": False, "plotted": True}
+        offered = [
+            Output("results", "results.xlsx", "The workbook, with its charts", native=True),
+            _table("effects", "What was averted, with 95% intervals", plotted=True),
+            _table("economics", "The locale's cases and workdays, corrected and as_manual"),
+            _table("daily", "New illnesses, admissions and deaths by simulation and day"),
+            _table("weekly", "The same by week"),
+            _table("closures", "Each closure of a school or day-care centre"),
+            _table("percentiles", "Quartiles of the total, the peak and its time", default=False),
+            _table("mean_daily", "The daily counts, as means over simulations", **drawn),
+            _table("illness_by_age", "The share of each stratum who fell ill", **drawn),
+        ]
+        fit = _table("validation", "How well the baseline follows each observed series")
+        return [*offered, fit] if scenario.observed else offered
+
+    def simulation(self, job: Job[CommunityFluScenario]) -> Simulation[CommunityFluScenario, Any]:
+        from simsuite.models.communityflu.simulation import CommunityFluSimulation
+
+        return CommunityFluSimulation(job)
+
+    def figures(self, results: "Results") -> Iterator[Chart]:
+        from simsuite.models.communityflu.figures import draw
+
+        return draw(results)
+
+
+MODEL = CommunityFlu()

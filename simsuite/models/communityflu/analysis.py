@@ -1,0 +1,170 @@
+"""What all simulations together show. The tables and the workbook both read it from here."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from simsuite.models.communityflu.community import Community
+from simsuite.models.communityflu.economics import METHODS, Economics, Quarantined
+from simsuite.models.communityflu.ensemble import (
+    DAY,
+    EVERYONE,
+    PEAK,
+    PERIODS,
+    SCOPES,
+    TIME_TO_PEAK,
+    TOTAL,
+    WEEK,
+    Ensemble,
+    ill_curves,
+)
+from simsuite.models.communityflu.groups import (
+    BASELINE,
+    INTERVENTION,
+    QUARTILES,
+    RUNS,
+    STRATA,
+    by_report_group,
+    by_stratum,
+    ratio,
+)
+from simsuite.models.communityflu.outcomes import Effect, in_locale, in_town, paired_effect
+from simsuite.models.communityflu.scenario import CommunityFluScenario
+from simsuite.models.communityflu.validation import DELAY_WEEKS, Comparison, compare
+
+SIMULATED = "simulated"  # in place of an economic method: the town's own counts
+
+# The scopes and rankings by which simulations are singled out.
+VIEWS = (
+    *((EVERYONE, ranking) for ranking in (TOTAL, TIME_TO_PEAK, PEAK)),
+    *((scope, TOTAL) for scope in range(1, len(SCOPES))),
+)
+
+
+class Selection(NamedTuple):
+    period: int
+    run: int
+    scope: int
+    ranking: int
+    percentile: int
+
+
+class Selected(NamedTuple):
+    number: int  # counted from 1
+    curve: np.ndarray
+
+
+@dataclass
+class Analysis:
+    scenario: CommunityFluScenario
+    community: Community
+    economics: dict[str, Economics]
+    ensemble: Ensemble
+
+    @cached_property
+    def people(self) -> np.ndarray:
+        """By scope."""
+        groups = by_report_group(self.community.census.sum(axis=0))
+        return np.array([groups.sum(), *groups])
+
+    @cached_property
+    def effects(self) -> dict[tuple[str, str], Effect]:
+        """By method and outcome."""
+        totals = self.ensemble.totals
+        by_method = {SIMULATED: in_town(totals)}
+        by_method |= {method: in_locale(totals, self.economics[method]) for method in METHODS}
+        return {
+            (method, outcome): paired_effect(values)
+            for method, outcomes in by_method.items()
+            for outcome, values in outcomes.items()
+        }
+
+    @cached_property
+    def quartiles(self) -> np.ndarray:
+        """By period, run, quartile, scope and ranking."""
+        return np.moveaxis(np.percentile(self.ensemble.shapes, QUARTILES, axis=2), 0, 2)
+
+    @cached_property
+    def selected(self) -> dict[Selection, Selected]:
+        ensemble, found = self.ensemble, {}
+        for period, run in np.ndindex(len(PERIODS), len(RUNS)):
+            for scope, ranking in VIEWS:
+                for percentile in QUARTILES:
+                    key = Selection(period, run, scope, ranking, percentile)
+                    index = ensemble.select(*key)
+                    curve = ensemble.curve(index, period, run, scope)
+                    found[key] = Selected(ensemble.replicates[index] + 1, curve)
+        return found
+
+    def cases_averted(self, period: int, ranking: int) -> np.ndarray:
+        """Between the two runs' median simulations, which need not be the same one."""
+        without, with_ = (
+            self.selected[Selection(period, run, EVERYONE, ranking, 50)].curve
+            for run in (BASELINE, INTERVENTION)
+        )
+        return without - with_
+
+    def mean_curves(self, period: int) -> np.ndarray:
+        """By run, scope, and day or week."""
+        return ill_curves(self.ensemble.mean_counts, period)
+
+    @property
+    def people_by_stratum(self) -> np.ndarray:
+        return by_stratum(self.community.census.sum(axis=0))
+
+    @property
+    def illness_rates(self) -> np.ndarray:
+        """By run and stratum."""
+        ill = self.ensemble.totals.counts[..., : len(STRATA)].mean(axis=1)
+        return ratio(ill, self.people_by_stratum)
+
+    @cached_property
+    def comparisons(self) -> list[tuple[str, Comparison, Comparison]]:
+        """Each observed series against the baseline's whole weeks, and against them delayed."""
+        weekly = self.mean_curves(WEEK)[BASELINE, EVERYONE, : self.scenario.days // 7]
+        return [
+            (series.name, compare(series, weekly), compare(series, weekly, DELAY_WEEKS))
+            for series in self.scenario.observed
+        ]
+
+    @property
+    def closure_probability(self) -> float:
+        return float((self.ensemble.totals.closures > 0).mean())
+
+    @property
+    def ill_quartiles(self) -> np.ndarray:
+        """The town's ill by run, quartile and report group."""
+        return self.quartiles[DAY, :, :, 1:, TOTAL]
+
+    def quarantined(self, method: str, run: int) -> Quarantined:
+        """The manual adds up each day's median, which falls short of the median total."""
+        economics = self.economics[method]
+        if economics.corrected:
+            return economics.quarantined(self.quartiles[DAY, run, 1, EVERYONE, TOTAL])
+        return economics.quarantined(self.ensemble.daily_medians[run].sum())
+
+    def final_economics(self, method: str) -> dict[str, np.ndarray]:
+        """The locale's figures, each by run, quartile and scope."""
+        economics = self.economics[method]
+        cases, locale = economics.in_locale(self.ill_quartiles), economics.locale
+        illness = economics.illness_days(self.ill_quartiles)
+        closure, quarantine = np.zeros((2, *illness.shape))
+        closure[INTERVENTION, :, 0] = economics.closure_days(self.closure_probability)
+        lost = self.quarantined(method, INTERVENTION).days_lost
+        quarantine[INTERVENTION] = lost * locale / locale.sum()
+        by_group = cases._asdict() | {
+            "workdays_illness": illness,
+            "workdays_closure": closure,
+            "workdays_quarantine": quarantine,
+            "workdays_lost": illness + closure + quarantine,
+        }
+        figures = {name: with_total(values) for name, values in by_group.items()}
+        per_person = ratio(figures["workdays_lost"], with_total(locale))
+        return figures | {"workdays_per_person": per_person}
+
+
+def with_total(by_group: np.ndarray) -> np.ndarray:
+    """From report groups to scopes, along the last axis."""
+    return np.concatenate([by_group.sum(axis=-1, keepdims=True), by_group], axis=-1)

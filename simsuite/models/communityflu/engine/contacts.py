@@ -1,0 +1,125 @@
+"""Whom the infectious reach today.
+
+The model has every susceptible person pick contacts. Here each case sends out a Poisson number
+of contacts that *could* infect, at a rate that bounds the truth, and transmission.py thins them
+to the exact law. The work goes in rounds of one contact for each case of a block: these loops
+have no unpredictable branch, so the processor overlaps their reads from memory.
+"""
+
+import math
+
+import numpy as np
+
+from simsuite.core.kernel import kernel
+from simsuite.models.communityflu.engine.layout import (
+    CONDITIONS,
+    GROUP,
+    HOME,
+    KINDS,
+    ROUTES,
+    SUSCEPTIBLE,
+    WITHDRAWN,
+    Rates,
+    Record,
+    Town,
+)
+from simsuite.models.communityflu.engine.luck import draw, unit
+
+# Knuth's Poisson method: a level starts at exp(mean), and is multiplied by uniform numbers until
+# it falls to 1. Of a mean too large for exp, the rest is held in reserve.
+LARGEST_EXPONENT = 500.0
+_DRAWS_PER_CASE = 16  # two passes on each of at most six days
+_NEXT, _ROUTE, _TARGET, _OUTCOME = range(4)
+
+
+@kernel(inline=True)
+def pick(start: int, span: int, chance: float, excluded: int) -> int:
+    """A position in a pool. If it is the excluded one, the pool's last stands in."""
+    position = start + int(chance * span)
+    return start + span if position == excluded else position
+
+
+@kernel(inline=True)
+def person_at(town: Town, position: int) -> int:
+    beyond = position - len(town.people)
+    listed = town.listed[np.uint64(max(beyond, 0))]
+    return position if beyond < 0 else listed
+
+
+@kernel
+def enlist(
+    run: Record,
+    profiles: np.ndarray,
+    cases: np.ndarray,
+    schedule: int,
+    second_pass: bool,
+    sources: np.ndarray,
+) -> int:
+    """List the cases that make a first contact today."""
+    day, key, kept = run.day, run.contact_key, 0
+    for index in range(len(cases)):
+        case, source = cases[index], sources[np.uint64(kept)]
+        condition = WITHDRAWN if day >= case.withdraws_on else case.ill
+        number = (schedule * CONDITIONS + condition) * KINDS + case.kind
+        profile = profiles[np.uint64(number)]
+        bits = draw(key, _DRAWS_PER_CASE * case.person + 2 * (day - case.onset) + second_pass)
+        source.person, source.profile = case.person, number
+        kept += _goes_on(source, bits, profile.level, profile.reserve)
+    return kept
+
+
+@kernel
+def drop_finished(sources: np.ndarray, count: int) -> int:
+    """Keep the sources that make one more contact."""
+    kept = 0
+    for index in range(count):
+        old, new = sources[np.uint64(index)], sources[np.uint64(kept)]
+        new.person, new.profile = old.person, old.profile
+        kept += _goes_on(new, draw(old.bits, _NEXT), old.level, old.reserve)
+    return kept
+
+
+@kernel(inline=True)
+def _goes_on(source: Record, bits: np.uint64, level: float, reserve: float) -> bool:
+    level *= unit(bits)
+    while reserve > 0.0 and level <= 1.0:
+        level *= math.exp(min(reserve, LARGEST_EXPONENT))
+        reserve -= LARGEST_EXPONENT
+    source.bits, source.level, source.reserve = bits, level, reserve
+    return level > 1.0
+
+
+@kernel
+def aim(town: Town, rates: Rates, sources: np.ndarray, count: int, contacts: np.ndarray) -> None:
+    """Choose the route and the target of each source's next contact."""
+    for index in range(count):
+        source, contact = sources[np.uint64(index)], contacts[np.uint64(index)]
+        who = town.people[np.uint64(source.person)]
+        limits = rates.profiles[np.uint64(source.profile)].route_limits
+        chance, route = unit(draw(source.bits, _ROUTE)), 0
+        for earlier in range(ROUTES):
+            route += chance >= limits[earlier]
+        channel = rates.channels[0, np.uint64(who.role), np.uint64(route)]  # pools never change
+        at_home, in_group = route == HOME, route == GROUP
+        start = channel.start + at_home * who.home_start + in_group * who.group_start
+        span = channel.span + at_home * (who.home_size - 1) + in_group * (who.group_size - 1)
+        own = source.person + at_home * (who.home_start + who.home_rank - source.person)
+        contact.target = person_at(town, pick(start, span, unit(draw(source.bits, _TARGET)), own))
+        contact.source, contact.profile, contact.route = source.person, source.profile, route
+        contact.bits = source.bits
+
+
+@kernel
+def keep_susceptible(onset: np.ndarray, contacts: np.ndarray, count: int) -> int:
+    kept = 0
+    for index in range(count):
+        contact = contacts[np.uint64(index)]
+        susceptible = onset[np.uint64(contact.target)] == SUSCEPTIBLE
+        contacts[np.uint64(kept)] = contact
+        kept += susceptible
+    return kept
+
+
+@kernel(inline=True)
+def outcome_key(contact: Record) -> np.uint64:
+    return draw(contact.bits, _OUTCOME)

@@ -1,0 +1,157 @@
+"""The days of an epidemic."""
+
+import numpy as np
+
+from simsuite.core.kernel import kernel
+from simsuite.core.streams import Stream, below
+from simsuite.models.communityflu.engine.contacts import (
+    aim,
+    drop_finished,
+    enlist,
+    keep_susceptible,
+)
+from simsuite.models.communityflu.engine.course import count_case, incubation_days, open_case
+from simsuite.models.communityflu.engine.layout import (
+    HIGH,
+    SUSCEPTIBLE,
+    WEEKDAY,
+    WEEKEND,
+    Lists,
+    Rates,
+    Record,
+    Status,
+    Town,
+)
+from simsuite.models.communityflu.engine.luck import deal_luck
+from simsuite.models.communityflu.engine.measures import (
+    count_towards_closure,
+    quarantine_household,
+)
+from simsuite.models.communityflu.engine.transmission import infect_contacts
+
+
+@kernel
+def run_epidemics(
+    rules: Record,
+    run: Record,
+    town: Town,
+    rates: Rates,
+    status: Status,
+    lists: Lists,
+    stream: Stream,
+    seed: int,
+    counts: np.ndarray,
+    closures: np.ndarray,
+) -> None:
+    """Fill counts[replicate, day], which starts as zeros, from `run.replicate` on."""
+    for replicate in range(len(counts)):
+        deal_luck(run, stream, seed)
+        _start(rules, run, town.people, status, lists.incubating, stream)
+        while run.day < counts.shape[1] and run.incubating + run.infectious > 0:
+            run.is_weekday = run.day % 7 < 5
+            run.day += 1
+            first_onset = _progress(run, lists.incubating, lists.infectious)
+            if rules.days_closed > 0 or rules.quarantines:
+                onsets = lists.infectious[first_onset : run.infectious]
+                _respond(rules, run, town, status, onsets, closures)
+            first_new = run.incubating
+            _transmit(rules, run, town, rates, status, lists)
+            new = lists.incubating[first_new : run.incubating]
+            _open_cases(rules, run, town.people, status.onset, new, counts[replicate, run.day - 1])
+        run.replicate += 1
+
+
+@kernel
+def _start(
+    rules: Record,
+    run: Record,
+    people: np.ndarray,
+    status: Status,
+    incubating: np.ndarray,
+    stream: Stream,
+) -> None:
+    for person in range(len(status.onset)):
+        status.onset[person] = SUSCEPTIBLE
+    for person in range(len(status.confinement)):
+        status.confinement[person].last_day = 0
+    for child in range(len(status.schools)):
+        status.schools[child].onsets = status.schools[child].reopens_on = 0
+    run.day = run.incubating = run.infectious = run.home_until = 0
+    while run.incubating < rules.initial_infectives:
+        person = below(stream, len(people))
+        if status.onset[person] == SUSCEPTIBLE:
+            case = incubating[run.incubating]
+            case.person, status.onset[person] = person, run.day + 1
+            open_case(rules, run, case, people[person], run.day + 1)
+            run.incubating += 1
+
+
+@kernel
+def _progress(run: Record, incubating: np.ndarray, infectious: np.ndarray) -> int:
+    """Drop the recovered and add today's onsets. Returns where those begin."""
+    day, spreading, waiting = run.day, 0, 0
+    for index in range(run.infectious):
+        case = infectious[np.uint64(index)]
+        goes_on = case.last_day >= day
+        infectious[np.uint64(spreading)] = case
+        spreading += goes_on
+    first_onset = spreading
+    for index in range(run.incubating):
+        case = incubating[np.uint64(index)]
+        begins = case.onset == day
+        infectious[np.uint64(spreading)] = case  # written to both lists, and counted in one
+        incubating[np.uint64(waiting)] = case
+        spreading += begins
+        waiting += not begins
+    run.infectious, run.incubating = spreading, waiting
+    return first_onset
+
+
+@kernel
+def _respond(
+    rules: Record, run: Record, town: Town, status: Status, onsets: np.ndarray, closures: np.ndarray
+) -> None:
+    for index in range(len(onsets)):
+        case = onsets[index]
+        who = town.people[case.person]
+        if case.ill and rules.days_closed > 0 and who.role <= HIGH:
+            count_towards_closure(rules, run, status.schools, who, closures)
+        if case.ill and rules.quarantines:
+            quarantine_household(rules, run, town, status, case)
+
+
+@kernel
+def _transmit(
+    rules: Record, run: Record, town: Town, rates: Rates, status: Status, lists: Lists
+) -> None:
+    """While some are kept at home, a weekday has a second pass, with the weekend's contacts."""
+    passes = 2 if run.is_weekday and run.day <= run.home_until else 1
+    for number in range(passes):
+        second_pass = number == 1
+        schedule = WEEKDAY if run.is_weekday and not second_pass else WEEKEND
+        for first in range(0, run.infectious, len(lists.sources)):
+            block = lists.infectious[first : min(first + len(lists.sources), run.infectious)]
+            count = enlist(run, rates.profiles, block, schedule, second_pass, lists.sources)
+            while count > 0:
+                aim(town, rates, lists.sources, count, lists.contacts)
+                reached = keep_susceptible(status.onset, lists.contacts, count)
+                infect_contacts(rules, run, town, rates, status, lists, reached, second_pass)
+                count = drop_finished(lists.sources, count)
+
+
+@kernel
+def _open_cases(
+    rules: Record,
+    run: Record,
+    people: np.ndarray,
+    onsets: np.ndarray,
+    cases: np.ndarray,
+    today: np.ndarray,
+) -> None:
+    for index in range(len(cases)):
+        case = cases[index]
+        who = people[np.uint64(case.person)]
+        onset = run.day + incubation_days(rules, run, case.person) + 1
+        onsets[np.uint64(case.person)] = onset
+        open_case(rules, run, case, who, onset)
+        count_case(rules, run, case, who, today)

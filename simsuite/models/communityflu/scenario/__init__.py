@@ -1,0 +1,113 @@
+"""CommunityFlu's complete input. Whatever is left out takes its default."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from simsuite.core.errors import quote
+from simsuite.core.parameters import Parameters, parameter
+from simsuite.core.scenario import Finding, Scenario
+from simsuite.models.communityflu.census import count_people
+from simsuite.models.communityflu.scenario.costs import Costs
+from simsuite.models.communityflu.scenario.disease import Disease, Transmission, Withdrawal
+from simsuite.models.communityflu.scenario.interventions import (
+    Closure,
+    Masks,
+    Quarantine,
+    Vaccine,
+    Visits,
+)
+from simsuite.models.communityflu.scenario.kinds import MAX_DAYS
+from simsuite.models.communityflu.scenario.mixing import Mixing
+from simsuite.models.communityflu.scenario.population import DEFAULT_SEED, Population
+
+MAX_SIMULATIONS = 1_000_000  # each has a row in a worksheet
+MAX_SERIES = 50
+INTERVENTIONS = ("vaccine", "masks", "closure", "quarantine", "visits")
+
+
+class Series(Parameters):
+    name: str = parameter("Name of an observed series", min_length=1, max_length=200)
+    weeks: tuple[Annotated[int, Field(ge=1, le=MAX_DAYS // 7)], ...] = parameter(
+        "Weeks observed; week 1 is days 1 to 7", min_length=1
+    )
+    counts: tuple[Annotated[float, Field(ge=0, le=1e12)], ...] = parameter(
+        "Count in each of those weeks", unit="deaths or cases"
+    )
+
+
+class CommunityFluScenario(Scenario):
+    model = "communityflu"
+
+    seed: int | None = parameter("Seed of the epidemics", DEFAULT_SEED, ge=-(2**63), le=2**63 - 1)
+    replicates: int = parameter(
+        "Number of simulations, each without and with the interventions",
+        50,
+        unit="simulations",
+        ge=1,
+        le=MAX_SIMULATIONS,
+    )
+    days: int = parameter(
+        "Length of a simulation, from a Monday", 84, unit="days", ge=1, le=MAX_DAYS
+    )
+    initial_infectives: int = parameter(
+        "People who are infectious on the first day", 12, unit="people", ge=1, le=10**8
+    )
+    population: Population = parameter("The town", Population())
+    disease: Disease = parameter("The course of an infection", Disease())
+    withdrawal: Withdrawal = parameter("Staying at home when ill", Withdrawal())
+    mixing: Mixing = parameter("Contacts", Mixing())
+    transmission: Transmission = parameter("Risk per minute of contact", Transmission())
+    vaccine: Vaccine = parameter("Vaccination", Vaccine())
+    masks: Masks = parameter("Masks", Masks())
+    closure: Closure = parameter("School closure", Closure())
+    quarantine: Quarantine = parameter("Quarantine", Quarantine())
+    visits: Visits = parameter("Shorter visits to the care facility", Visits())
+    costs: Costs = parameter("Economics", Costs())
+    observed: tuple[Series, ...] = parameter(
+        "Observed weekly series to set the baseline against", (), max_length=MAX_SERIES
+    )
+
+    @property
+    def weeks(self) -> int:
+        return -(-self.days // 7)
+
+    @property
+    def intervenes(self) -> bool:
+        return bool(self.measures())
+
+    def measures(self) -> list[str]:
+        """The interventions that are switched on."""
+        on = (
+            any(self.vaccine.coverage),
+            self.masks.using * self.masks.compliant * self.masks.days,
+            self.closure.days,
+            any(fraction for fraction, _ in self.quarantine.rules().values()),
+            self.visits.reducing * self.visits.minutes_cut,
+        )
+        return [name for name, used in zip(INTERVENTIONS, on, strict=True) if used]
+
+    def review(self) -> Iterator[Finding]:
+        about_town = list(self.population.review())
+        yield from about_town
+        yield from self.quarantine.review()
+        yield from self._review_observed()
+        if not any(finding.level == "error" for finding in about_town):
+            yield from self._review_infectives()
+
+    def _review_infectives(self) -> Iterator[Finding]:
+        if self.population.from_shares and self.initial_infectives <= self.population.households:
+            return
+        if self.initial_infectives > (people := count_people(self.population)):
+            message = f"{self.initial_infectives:,} is more than the town's {people:,} people."
+            yield Finding("error", message, ("initial_infectives",))
+
+    def _review_observed(self) -> Iterator[Finding]:
+        for index, series in enumerate(self.observed):
+            here, name = ("observed", index), quote(series.name)
+            if not len(set(series.weeks)) == len(series.weeks) == len(series.counts):
+                yield Finding("error", f"{name} needs one count for each week, each once.", here)
+            elif sum(week <= self.days // 7 for week in series.weeks) < 3:
+                message = f"{name} has under 3 weeks within the run, so its fit means little."
+                yield Finding("warning", message, here)

@@ -1,0 +1,61 @@
+"""What turns illness, closure and quarantine into workdays lost in a real place."""
+
+from typing import Annotated
+
+from pydantic import Field, field_validator
+
+from simsuite.core.parameters import Parameters, invalid, parameter
+from simsuite.models.communityflu.scenario.kinds import MAX_DAYS, Fraction, days, each, fraction
+
+CARE_LEVELS = ("home", "outpatient", "hospital", "death")
+_ORDER = "by report group (0-18, 19-64, 65+) and outcome (home, outpatient, hospital, death)"
+
+_People = Annotated[int, Field(ge=0, le=10**10)]
+_Days = Annotated[float, Field(ge=0, le=MAX_DAYS)]
+_DaysByLevel = Annotated[tuple[_Days, ...], Field(min_length=4, max_length=4)]
+
+
+class Costs(Parameters):
+    locale: str = parameter("The place that results are scaled to", "Metro Atlanta", max_length=200)
+    people: tuple[_People, ...] = each(
+        "Its population, by report group: 0-18, 19-64, 65+", (93004, 282935, 40535), "people"
+    )
+    days_caring: tuple[_DaysByLevel, ...] = each(
+        f"Days that someone else spends caring for a case, {_ORDER}",
+        ((2.0, 3.0, 5.0, 10.0), (0.0, 1.0, 8.0, 10.0), (1.0, 2.0, 10.0, 10.0)),
+        "days per case",
+    )
+    days_own: tuple[_DaysByLevel, ...] = each(
+        f"Days that a case cannot work, {_ORDER}",
+        ((0.0,) * 4, (2.0, 3.0, 8.0, 40.0), (0.0,) * 4),
+        "days per case",
+    )
+    employment: float = fraction("Share of adults who are employed", 0.602)
+    cohabiting: float = fraction("Share of adults who live with someone who would nurse them", 0.44)
+    workdays_per_week: float = parameter("Length of the working week", 5.0, unit="days", ge=0, le=7)
+    closures_per_school: float = parameter(
+        "Closures of each school in an epidemic that has any", 1.0, unit="closures", ge=0, le=1000
+    )
+    too_young: float = fraction("Share of children too young to be left alone", 13 / 18)
+    one_adult_rate: float = fraction("Share of households with children that have one adult", 0.44)
+    one_adult_shares: tuple[Fraction, ...] = each(
+        "Share of one-adult households, by size from 1 to 7; need not sum to 1",
+        (0.0, 0.5125, 0.3087, 0.0451, 0.0451, 0.0451, 0.0451),
+        "fraction",
+    )
+    two_adult_shares: tuple[Fraction, ...] = each(
+        "Share of two-adult households, by size from 1 to 7; need not sum to 1",
+        (0.0, 0.0, 0.3773, 0.4073, 0.0719, 0.0719, 0.0719),
+        "fraction",
+    )
+    days_quarantined: int = days("Length of a household's quarantine, for its cost alone", 7)
+    cases_per_household: float = parameter(
+        "Illnesses in a quarantined household", 1.0, unit="cases", ge=1, le=1000
+    )
+
+    @field_validator("people")
+    @classmethod
+    def _someone(cls, people: tuple[int, ...]) -> tuple[int, ...]:
+        if not any(people):
+            raise invalid("the locale has no people; at least one group needs some.")
+        return people

@@ -1,0 +1,84 @@
+"""Who lives in the town."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from simsuite.core.parameters import Parameters, parameter
+from simsuite.core.scenario import Finding
+from simsuite.models.communityflu.groups import AGES
+from simsuite.models.communityflu.scenario.kinds import Shares, each, fraction
+
+MAX_HOUSEHOLDS = 10_000_000
+DEFAULT_SEED = 20000
+
+# People by household size (rows) and age.
+DEFAULT_TABLE = (
+    (0, 0, 247, 70, 12, 21, 12, 5, 14),
+    (1, 2, 408, 91, 22, 24, 28, 10, 8),
+    (29, 73, 226, 52, 11, 13, 5, 2, 6),
+    (30, 102, 143, 37, 14, 18, 11, 4, 1),
+    (25, 81, 78, 22, 10, 8, 15, 6, 5),
+    (14, 49, 35, 7, 2, 8, 5, 3, 3),
+    (21, 51, 34, 10, 13, 7, 8, 6, 4),
+)
+_SHARE_FIELDS = ("households", "size_shares", "age_shares")
+
+_People = Annotated[int, Field(ge=0, le=7 * MAX_HOUSEHOLDS)]
+_Row = Annotated[tuple[_People, ...], Field(min_length=len(AGES), max_length=len(AGES))]
+
+
+class Population(Parameters):
+    seed: int = parameter("Seed that builds the town", DEFAULT_SEED, ge=0, le=2**53)
+    source: Literal["auto", "table", "shares"] = parameter(
+        "Build the town from the table of people, or draw it from the households and shares; "
+        "auto draws it once any of those differs from its default",
+        "auto",
+    )
+    households: int = parameter(
+        "Households in a town drawn from shares", 1000, unit="households", ge=1, le=MAX_HOUSEHOLDS
+    )
+    size_shares: Shares = each(
+        "Share of households, by size from 1 to 7",
+        (0.40, 0.29, 0.135, 0.09, 0.042, 0.023, 0.02),
+        "fraction",
+    )
+    age_shares: Shares = each(
+        "Share of people, by nine age groups",
+        (0.064, 0.155, 0.507, 0.125, 0.036, 0.043, 0.036, 0.016, 0.018),
+        "fraction",
+    )
+    table: tuple[_Row, ...] = each("People, by household size and age", DEFAULT_TABLE, "people")
+    work_group_size: int = parameter(
+        "Adults in a work group", 20, unit="people", ge=2, le=7 * MAX_HOUSEHOLDS
+    )
+    care_facility_share: float = fraction("Share of the 65+ who live in the care facility", 0.05)
+
+    @property
+    def from_shares(self) -> bool:
+        return bool(self._edited_shares()) if self.source == "auto" else self.source == "shares"
+
+    def _edited_shares(self) -> list[str]:
+        fields = type(self).model_fields
+        return [name for name in _SHARE_FIELDS if getattr(self, name) != fields[name].default]
+
+    def review(self) -> Iterator[Finding]:
+        here = ("population",)
+        if self.from_shares:
+            if self.table != DEFAULT_TABLE:
+                message = "the town is drawn from shares, so the edited table is not used."
+                yield Finding("warning", f'{message} Set Source to "table".', (*here, "table"))
+            return
+        for name in self._edited_shares():
+            yield Finding("warning", 'Source is "table", so this is not used.', (*here, name))
+        households = 0
+        for size, row in enumerate(self.table, 1):
+            households += sum(row) // size
+            if sum(row) % size:
+                message = f"households of {size} hold {sum(row)} people in all"
+                rule = f"that must be a multiple of {size}."
+                yield Finding("error", f"{message}; {rule}", (*here, "table", size - 1))
+        if not 1 <= households <= MAX_HOUSEHOLDS:
+            message = f"the table has {households:,} households; it needs 1 to {MAX_HOUSEHOLDS:,}."
+            yield Finding("error", message, (*here, "table"))

@@ -1,0 +1,97 @@
+"""A run: the town is built once, and each replicate is simulated without and with interventions."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from simsuite.core.model import Footprint, Output, Rows, Simulation
+from simsuite.core.tables import Table
+from simsuite.models.communityflu import tables
+from simsuite.models.communityflu.analysis import Analysis
+from simsuite.models.communityflu.community import build_community
+from simsuite.models.communityflu.economics import METHODS, Economics, SampleTown
+from simsuite.models.communityflu.ensemble import DAY, WEEK, Batch, Ensemble
+from simsuite.models.communityflu.epidemics import Epidemics
+from simsuite.models.communityflu.groups import AGES, SIZES
+from simsuite.models.communityflu.scenario import CommunityFluScenario
+
+_PEOPLE_PER_CHUNK = 200_000
+_NOTABLE_AGE_GAP = 0.03
+
+
+class CommunityFluSimulation(Simulation[CommunityFluScenario, Batch]):
+    def _expected_people(self) -> float:
+        population = self.scenario.population
+        if population.from_shares:
+            return population.households * float((SIZES * population.size_shares).sum())
+        return float(np.sum(population.table))
+
+    def footprint(self) -> Footprint:
+        people, count, asked = self._expected_people(), len(self.job.replicates), self.job.tables
+        rows = ("daily" in asked) * self.scenario.days + ("weekly" in asked) * self.scenario.weeks
+        return Footprint(
+            memory=110 * people + (1500 if "results" in asked else 700) * count,
+            memory_per_thread=40 * people,
+            disk=count * (200 + 35 * rows),
+        )
+
+    def prepare(self) -> None:
+        scenario, seed = self.scenario, self.job.seed
+        self.community = community = build_community(scenario.population)
+        self._warn_about_town()
+        self._baseline = Epidemics(scenario, community, seed, intervening=False)
+        self._intervention = None
+        if scenario.intervenes:
+            self._intervention = Epidemics(scenario, community, seed, intervening=True)
+        town = SampleTown.of(community.census)
+        self._economics = {m: Economics(scenario, town, m == "corrected") for m in METHODS}
+        self._analysis = None
+        if self.job.tables & {"results", *tables.OVER_ALL_SIMULATIONS}:
+            ensemble = Ensemble(self.job.replicates, scenario.days, self.simulate)
+            self._analysis = Analysis(scenario, community, self._economics, ensemble)
+
+    def _warn_about_town(self) -> None:
+        if heads := self.community.child_heads:
+            self.warnings.append(f"adults are too few: {heads:,} households hold only children.")
+        population, ages = self.scenario.population, self.community.census.sum(axis=0)
+        shares = ages / ages.sum()
+        gaps = np.abs(shares - population.age_shares)
+        if population.from_shares and gaps.max() > _NOTABLE_AGE_GAP + 2 / np.sqrt(ages.sum()):
+            age = gaps.argmax()
+            self.warnings.append(
+                f"{shares[age]:.0%} of the town are aged {AGES[age]}, not "
+                f"{population.age_shares[age]:.0%}: the household sizes do not allow these ages."
+            )
+
+    def chunk_size(self) -> int:
+        return max(1, int(_PEOPLE_PER_CHUNK // (self._expected_people() + 5 * self.scenario.days)))
+
+    def simulate(self, replicates: range) -> Batch:
+        without = self._baseline.simulate(replicates)
+        with_ = self._intervention.simulate(replicates) if self._intervention else without
+        return Batch(replicates, np.stack([without.counts, with_.counts]), with_.closures)
+
+    def tabulate(self, batch: Batch) -> Rows:
+        yield "summary", tables.summary(batch, self._economics)
+        for name, period in (("daily", DAY), ("weekly", WEEK)):
+            if name in self.job.tables:
+                yield name, tables.over_time(batch, period)
+        if "closures" in self.job.tables:
+            yield "closures", tables.closures(batch.closures, self.community)
+
+    def accumulate(self, batch: Batch) -> Rows:
+        if self._analysis:
+            self._analysis.ensemble.add(batch)
+        return iter(())
+
+    def conclude(self) -> Rows:
+        for name, table in tables.OVER_ALL_SIMULATIONS.items():
+            if self._analysis and name in self.job.tables:
+                yield name, table(self._analysis)
+
+    def write(self, output: Output, tables: Mapping[str, Table], path: Path) -> None:
+        from simsuite.models.communityflu.writer import write_results
+
+        assert self._analysis
+        write_results(self._analysis, path)

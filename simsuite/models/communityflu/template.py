@@ -1,0 +1,194 @@
+"""A scenario as an input workbook. `python -m` on this module rewrites the samples."""
+
+import functools
+from pathlib import Path
+from typing import Any
+
+from simsuite.core.overrides import value_at
+from simsuite.core.reading import Location
+from simsuite.formats.workbook_writer import new_workbook
+from simsuite.models.communityflu import MODEL
+from simsuite.models.communityflu.labels import (
+    BASELINE_SCREENS,
+    ECONOMICS_SCREENS,
+    INTERVENTION_SCREENS,
+    OBSERVED_SHEET,
+    SCREENS,
+    SHEET_NAMES,
+    Entry,
+    Screen,
+)
+from simsuite.models.communityflu.page import Book, Page
+from simsuite.models.communityflu.scenario import CommunityFluScenario
+from simsuite.models.communityflu.scenario.disease import MATRICES, MATRIX_UNIT
+
+_GUIDE = "# Start here"
+_PARTS = {
+    "The town and the flu": (BASELINE_SCREENS, "#0072B2"),
+    "Interventions": (INTERVENTION_SCREENS, "#D55E00"),
+    "Economics": (ECONOMICS_SCREENS, "#009E73"),
+}
+_OBSERVED_PURPOSE = "Real weekly counts to compare the baseline with"
+_OBSERVED_ROWS = 30
+_LAST_SHARES = {"size_shares": 6, "age_shares": 8, "incubation": 2, "infectious": 3}
+
+SAMPLES: dict[str, dict[str, Any]] = {
+    "communityflu.xlsx": {},
+    "town_plan.xlsx": {
+        "vaccine": {"coverage": (0.2, 0.2, 0.1, 0.5)},
+        "masks": {"using": 0.2, "days": 42},
+        "closure": {"days": 14},
+        "quarantine": {"household_fraction": 0.2, "household_delay": 1},
+        "visits": {"reducing": 0.5, "minutes_cut": 30},
+        "costs": {"locale": "Example County", "people": (21_000, 64_000, 15_000)},
+        "observed": [
+            {
+                "name": "Invented deaths",
+                "weeks": range(1, 15),
+                "counts": (0, 1, 2, 5, 11, 19, 27, 24, 18, 12, 7, 5, 2, 1),
+            }
+        ],
+    },
+}
+
+
+def write_template(scenario: CommunityFluScenario, path: Path) -> None:
+    with new_workbook(path) as workbook:
+        book = Book(workbook, [_GUIDE, *SHEET_NAMES])
+        _guide(book[_GUIDE])
+        for screen in SCREENS:
+            _screen(book[screen.sheet], screen, scenario)
+        _observed(book[OBSERVED_SHEET], scenario)
+
+
+def _guide(page: Page) -> None:
+    page.begin(
+        "CommunityFlu: plan for pandemic flu in a town",
+        "Change the shaded cells, save, and run:  simsuite communityflu THIS_FILE.xlsx",
+        [24, 76],
+    )
+    page.paragraph(
+        "Every intervention is off by default: switch some on in the orange sheets, and name your "
+        "own place in Pop_Input. A value that differs from its default turns bold. An empty cell, "
+        "or a row or sheet that you delete, takes its default. Type a fraction as 0.4 or 40%. "
+        "A row or a sheet whose name starts with # is ignored, as are your notes beside a value."
+    )
+    for part, (screens, colour) in _PARTS.items():
+        page.heading(part)
+        for screen in screens:
+            _link(page, screen.sheet, screen.purpose)
+            page.book[screen.sheet].sheet.set_tab_color(colour)
+    page.heading("Validation")
+    _link(page, OBSERVED_SHEET, _OBSERVED_PURPOSE)
+
+
+def _link(page: Page, sheet: str, purpose: str) -> None:
+    page.line([None, purpose])
+    page.sheet.write_url(page.row - 1, 0, f"internal:'{sheet}'!B4", string=sheet)
+
+
+@functools.cache
+def _schema() -> dict[str, Any]:
+    return CommunityFluScenario.model_json_schema()
+
+
+def _declared(location: Location) -> dict[str, Any]:
+    """A value's type, range, unit and description, as the Scenario declares them."""
+    node = _schema()
+    found: dict[str, Any] = {}
+    for step in location:
+        node = node["items"] if isinstance(step, int) else node["properties"][step]
+        node = node | node.get("anyOf", [{}])[0]
+        if "$ref" in node:
+            node = _schema()["$defs"][node["$ref"].rpartition("/")[2]] | node
+        found |= node
+    return found
+
+
+def _screen(page: Page, screen: Screen, scenario: CommunityFluScenario) -> None:
+    has_matrices, defaults = screen.sheet == "Probabilities", CommunityFluScenario()
+    note = "# Change the values in the shaded column."
+    if has_matrices:
+        note = "# Choose a matrix. Fill in a probability only to replace that one cell of it."
+    widths = [max(12, *(len(entry.label) + 3 for entry in screen.entries)), 15, 14, 14, 27, 84]
+    page.begin(f"# {screen.purpose}", note, widths + [9] * len(MATRICES) * has_matrices)
+    titles = ["Label", "Value", "Default", "Unit", "Allowed", "Meaning"]
+    titles += list(MATRICES) * has_matrices
+    page.line(titles, ["header", "header right", "header right", "header indented", "header"])
+    page.sheet.freeze_panes(page.row, 0)
+    first = page.row
+    for entry in screen.entries:
+        _row(page, entry, value_at(scenario, entry.location), value_at(defaults, entry.location))
+        if _LAST_SHARES.get(str(entry.location[-2:][0])) == entry.location[-1]:
+            _sum_of_shares(page, value_at(scenario, entry.location[:-1]))
+    changed = page.book.workbook.add_format({"bold": True, "font_color": "#B03A00"})
+    rule = f'=AND(LEFT($A{first + 1})<>"#",$B{first + 1}<>$C{first + 1})'
+    page.sheet.conditional_format(
+        first, 1, page.row - 1, 1, {"type": "formula", "criteria": rule, "format": changed}
+    )
+
+
+def _row(page: Page, entry: Entry, value: Any, default: Any) -> None:
+    declared = _declared(entry.location)
+    allowed, rule = _allowed(declared)
+    meaning = entry.meaning or declared["description"]
+    cells = [entry.label, value, default, declared["unit"], allowed, meaning]
+    if default is None:
+        cells += [
+            value_at(matrix, entry.location[-2:]) / MATRIX_UNIT for matrix in MATRICES.values()
+        ]
+    _validate(page, rule, f"{entry.label} must be {allowed}.")
+    page.line(cells, ["label", "entry", "right", "indented", "plain", "prose", "left"])
+
+
+def _allowed(declared: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    """What a cell may hold: in words, and as a rule of Excel's."""
+    kind = declared["type"]
+    if choices := ["yes", "no"] if kind == "boolean" else declared.get("enum"):
+        return f"{', '.join(choices[:-1])} or {choices[-1]}", {
+            "validate": "list",
+            "source": choices,
+        }
+    if kind == "string":
+        return "a name", {"validate": "length", "criteria": "<=", "value": declared["maxLength"]}
+    low, high = declared["minimum"], declared["maximum"]
+    rule = {"criteria": "between", "minimum": low, "maximum": high}
+    if kind == "integer":
+        span = f"{low:,} to {high:,}" if high < 10**7 else f"{low:,} or more"
+        return f"whole, {span}", rule | {"validate": "integer"}
+    return f"{low:,} to {high:,}", rule | {"validate": "decimal"}
+
+
+def _validate(page: Page, rule: dict[str, Any], message: str) -> None:
+    alert = {"error_title": "Not allowed", "error_message": message}
+    page.sheet.data_validation(page.row, 1, page.row, 1, rule | alert)
+
+
+def _sum_of_shares(page: Page, shares: tuple[float, ...]) -> None:
+    page.line(["# Sum", None, None, None, "must be 1"], "note")
+    formula = f"=SUM(B{page.row - len(shares)}:B{page.row - 1})"
+    page.sheet.write_formula(
+        page.row - 1, 1, formula, page.book.style("note"), round(sum(shares), 9)
+    )
+
+
+def _observed(page: Page, scenario: CommunityFluScenario) -> None:
+    note = (
+        "# Label each count of deaths or cases with its series and its week, such as: 1918 week 3. "
+        "Week 1 is the first week of the simulations. Add rows and series as you need."
+    )
+    page.begin(f"# {_OBSERVED_PURPOSE}", note, [30, 15, 50])
+    page.header(["Label", "Value"], freeze=True)
+    rows: list[tuple[str, float | None]] = [
+        (f"{series.name} week {week}", count)
+        for series in scenario.observed
+        for week, count in zip(series.weeks, series.counts, strict=True)
+    ]
+    for row in rows or [(f"Observed week {week + 1}", None) for week in range(_OBSERVED_ROWS)]:
+        _validate(page, {"validate": "decimal", "criteria": ">=", "value": 0}, "Give 0 or more.")
+        page.line(row, ["label", "entry"])
+
+
+if __name__ == "__main__":
+    for name, values in SAMPLES.items():
+        write_template(CommunityFluScenario(**values), MODEL.sample_folder() / name)
