@@ -104,7 +104,7 @@ def _run(
             _show_check(run, source)
         return
     with console.progress(scenario.replicates, "replicates", quiet) as advance:
-        request.listener = _Terminal(advance)
+        request.listener = Listener() if quiet else _Terminal(advance)
         results = run.execute()
     for warning in results.warnings:
         if warning not in scenario.warnings:
@@ -115,7 +115,7 @@ def _run(
 
 def _show_check(run: Run, source: str) -> None:
     show_parameters(run.scenario)
-    for line in ["", *run.scenario.origin.details]:
+    for line in ["", *run.scenario.details]:
         console.show(line)
     console.show_table(
         ["Table", "Written", "File", "Content"],

@@ -1,7 +1,7 @@
 """What a model supplies. Every command is built on these two classes alone."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -102,6 +102,7 @@ class Simulation(ABC, Generic[S, Batch]):
         self.job = job
         self.scenario = job.scenario
         self.warnings: list[str] = []
+        self.note: Callable[[str], None] = lambda message: None  # told at once, and not recorded
 
     def footprint(self) -> Footprint:
         return Footprint()
@@ -179,6 +180,10 @@ class Model(ABC, Generic[S]):
     def shared_name(self, scenario: S, clock: datetime, name: str) -> str:
         """What run.json, summary.csv or a figure is called in the shared folder."""
         return name
+
+    def keeps_earlier(self, scenario: S) -> str | None:
+        """Why existing files must not be overwritten, if the input says so."""
+        return None
 
     def sample_folder(self) -> Path:
         package = Path(__file__).resolve().parents[1]

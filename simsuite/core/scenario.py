@@ -73,6 +73,11 @@ class Scenario(Parameters):
     def notes(self) -> list[str]:
         return self._remarks("note", self.origin.notes)
 
+    @property
+    def details(self) -> list[str]:
+        """What `--check` shows of how the input was understood."""
+        return self.origin.details
+
     def _remarks(self, level: str, from_reader: list[str]) -> list[str]:
         found = [str(self._placed(each)) for each in self._findings if each.level == level]
         return list(dict.fromkeys([*from_reader, *found]))

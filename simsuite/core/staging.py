@@ -23,8 +23,11 @@ class Staging:
     Leaving the `with` block without a commit removes the drafts and the folders made for them.
     """
 
-    def __init__(self, folder: Path, inputs: Iterable[str | Path] = ()) -> None:
-        self.folder = folder
+    def __init__(
+        self, folder: Path, inputs: Iterable[str | Path] = (), keep: str | None = None
+    ) -> None:
+        """`keep` is the reason, if there is one, why no existing file may be replaced."""
+        self.folder, self._keep = folder, keep
         self._inputs = [Path(path) for path in inputs]
         self._drafts: dict[str, Path] = {}
         self._new_folders: list[Path] = []
@@ -69,6 +72,9 @@ class Staging:
             raise InputError.at(target, "two outputs would have this name.")
         if target.is_dir():
             raise InputError.at(target, "a folder has this name. Choose another folder with -o.")
+        if self._keep and target.exists():
+            message = f"this file exists, and {self._keep}. Move it, or choose a folder with -o."
+            raise InputError.at(target, message)
         if target.exists() and any(p.exists() and target.samefile(p) for p in self._inputs):
             message = "this input would be overwritten by a result. Choose another folder with -o."
             raise InputError.at(target, message)

@@ -145,12 +145,14 @@ class Run:
 
     def execute(self) -> Results:
         simulation = self.model.simulation(self.job)
+        simulation.note = self.request.listener.note
         if self.request.folder is None:
             self._check_fit(simulation, None)
             sink = Sink(self.kept)
             run_replicates(simulation, sink, self.request.listener.advance)
             return Results(self.scenario, sink.tables(), warnings=self._warnings(simulation))
-        with Staging(self.request.folder, self.scenario.origin.files) as staging:
+        keep = self.model.keeps_earlier(self.scenario)
+        with Staging(self.request.folder, self.scenario.origin.files, keep) as staging:
             return self._execute_into(staging, simulation)
 
     def _execute_into(self, staging: Staging, simulation: Simulation[Any, Any]) -> Results:
