@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from simsuite.core.parameters import list_parameters
+from simsuite.core.reading import Location
 from simsuite.core.scenario import Finding
 from simsuite.models.simfluve.files import is_fit_for_names
 from simsuite.models.simfluve.rates import Rates, calculate_rates
@@ -107,7 +108,7 @@ def _legacy_readings(scenario: SimFluVEScenario) -> Iterator[Finding]:
         for each in list_parameters(stratum):
             for item, value in np.ndenumerate(each.value if each.allowed.endswith(" to 1") else []):
                 if value > 1:
-                    location = ("strata", index, *each.name.split("."), *item)
+                    location: Location = ("strata", index, *each.name.split("."), *item)
                     message = f"{value:.12g} is above 1; it is used as the original used it."
                     yield Finding("warning", message, location)
 

@@ -22,8 +22,8 @@ class Calendar(NamedTuple):
 
     @classmethod
     def of(cls, scenario: SimFluVEScenario) -> "Calendar":
-        months = 12 * scenario.first_year + scenario.first_month - 1
-        months = months + np.arange(scenario.months + 1, dtype=np.int64)
+        first = 12 * scenario.first_year + scenario.first_month - 1
+        months = first + np.arange(scenario.months + 1, dtype=np.int64)
         starts = (months - 12 * 1970).astype("datetime64[M]").astype("datetime64[D]")
         first_day = (starts - starts[0]).astype(np.int64) + 1
         by_month = {"Month": months[:-1] % 12 + 1, "Year": months[:-1] // 12}

@@ -74,7 +74,7 @@ class SimFluVESimulation(Simulation[SimFluVEScenario, Batch]):
             per_person = (50 + 25 * self._events_each()) * (1 + self.scenario.estimate_ve)
         if self.job.tables & {"detailed", "contacts"}:
             per_person += 250
-        per_thread = per_person * self.scenario.population + 20 * self._group_days()
+        per_thread = per_person * self.scenario.population + 28 * self._group_days()
         simulations = len(self.job.replicates)
         return Footprint(
             memory=simulations * (150 + 200 * (strata + 1) * self.scenario.estimate_ve),

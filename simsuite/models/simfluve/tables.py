@@ -47,7 +47,7 @@ def by_period(season: Season, calendar: Calendar, counts: Counts) -> dict[str, I
 def _keys(dates: dict[str, np.ndarray], numbers: np.ndarray, **inner: Column) -> dict[str, Column]:
     periods = len(next(iter(dates.values()))) if dates else 1
     keys = grid(S=numbers, period=np.arange(periods), **inner)
-    period = keys.pop("period")
+    period = np.asarray(keys.pop("period"))
     return {"S": keys.pop("S"), **{name: dates[name][period] for name in dates}, **keys}
 
 

@@ -42,18 +42,18 @@ class Groups(NamedTuple):
     healthy: np.ndarray
     dose_month: np.ndarray
     protected: np.ndarray
-    index: np.ndarray  # stratum, healthy, dose month, protected -> group
+    number: np.ndarray  # stratum, healthy, dose month, protected -> group
 
     @classmethod
     def of(cls, season: Season) -> "Groups":
         months = len(season.coverage)
         possible = np.zeros((len(season.healthy), 2, months + 1, 2), bool)
-        offered = season.coverage.any(axis=3).transpose(1, 2, 0)
+        offered = season.coverage.max(axis=3).transpose(1, 2, 0) > 0
         possible[:, :, :months, : 1 + season.all_or_none] = offered[..., None]
         possible[:, :, months, 0] = True
         stratum, healthy, dose_month, protected = np.argwhere(possible).T.copy()
-        index = np.cumsum(possible, dtype=np.int64).reshape(possible.shape) - 1
-        return cls(stratum, healthy, dose_month, protected, index)
+        number = np.cumsum(possible, dtype=np.int64).reshape(possible.shape) - 1
+        return cls(stratum, healthy, dose_month, protected, number)
 
 
 class Ledger(NamedTuple):
@@ -75,7 +75,7 @@ class Ledger(NamedTuple):
         count, days = len(groups.stratum), season.days + 1
         return cls(
             np.empty((count, 2), np.int64),
-            np.empty((count, days + 1 + season.latent_days.max(), 2), np.int32),
+            np.empty((count, days + 1 + season.latent_days.max(), 2), np.int64),
             np.empty((count, days, 2), np.int32),
             np.empty((count, days), np.int32),
             np.empty(persons, np.int32),
@@ -113,7 +113,7 @@ def _draw_covariates(season: Season, groups: Groups, ledger: Ledger) -> None:
         size = season.first_person[k + 1] - season.first_person[k]
         healthy = binomial(ledger.stream, size, season.healthy[k])
         for x in range(2):
-            people, unvaccinated = healthy if x else size - healthy, groups.index[k, x, -1, 0]
+            people, unvaccinated = healthy if x else size - healthy, groups.number[k, x, -1, 0]
             ledger.size[unvaccinated, 1] = binomial(ledger.stream, people, season.aware[k, x])
             ledger.size[unvaccinated, 0] = people - ledger.size[unvaccinated, 1]
 
@@ -121,7 +121,7 @@ def _draw_covariates(season: Season, groups: Groups, ledger: Ledger) -> None:
 @kernel(inline=True)
 def _vaccinate(season: Season, groups: Groups, ledger: Ledger, counts: Counts) -> None:
     for k, x, u in np.ndindex(counts.doses.shape[1:]):
-        unvaccinated = groups.index[k, x, -1, 0]
+        unvaccinated = groups.number[k, x, -1, 0]
         people = left = ledger.size[unvaccinated, u]
         due = uniform(ledger.stream)  # one offset rounds the running total without bias
         for month in range(len(season.coverage)):
@@ -135,8 +135,8 @@ def _vaccinate(season: Season, groups: Groups, ledger: Ledger, counts: Counts) -
             if doses:
                 efficacy = season.efficacy[month, k, x] if season.all_or_none else 0.0
                 protected = binomial(ledger.stream, doses, efficacy)
-                ledger.size[groups.index[k, x, month, 0], u] += doses - protected
-                ledger.size[groups.index[k, x, month, 1], u] += protected
+                ledger.size[groups.number[k, x, month, 0], u] += doses - protected
+                ledger.size[groups.number[k, x, month, 1], u] += protected
         ledger.size[unvaccinated, u] = left
 
 
@@ -200,7 +200,7 @@ def _run_nfari(season: Season, groups: Groups, ledger: Ledger, counts: Counts) -
                 free += running[day - length]
                 busy -= running[day - length]
                 recovered += episodes[day - length, ONCE_ILL]
-            ledger.cut[g, day] = cut = hypergeometric(ledger.stream, busy, free, np.int64(ill[day]))
+            ledger.cut[g, day] = cut = hypergeometric(ledger.stream, busy, free, ill[day])
             logged = _cut_episodes(ledger, day, busy, cut, logged)
             free, busy = free - (ill[day] - cut), busy - cut
             recovered += recovering(ill, day, season.infectious_days[k])

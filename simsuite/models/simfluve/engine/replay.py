@@ -154,16 +154,16 @@ def _seed(season: Season, people: People, roll: Roll, stream: np.ndarray) -> Non
 
 
 @kernel(inline=True)
-def _begun(season: Season, roll: Roll, log: Episodes, day: int, k: int) -> np.ndarray:
-    """The persons of a stratum whose episode began on a day."""
+def _begun(season: Season, roll: Roll, day: int, k: int) -> slice:
+    """Where the log has the episodes that began in a stratum on a day."""
     index = max(day, 0) * len(season.healthy) + k
-    return log.person[roll.first_episode[index] : roll.first_episode[index + 1]]
+    return slice(roll.first_episode[index], roll.first_episode[index + 1])
 
 
 @kernel(inline=True)
 def _end_episodes(season: Season, roll: Roll, log: Episodes, day: int, k: int) -> None:
     began = day - season.nfari_days[k]
-    for person in _begun(season, roll, log, began, k):
+    for person in log.person[_begun(season, roll, began, k)]:
         if roll.episode_start[person] == began:
             roll.episode_start[person] = 0
             set_bit(roll.at_risk, 2 * person + 1)
@@ -173,7 +173,7 @@ def _end_episodes(season: Season, roll: Roll, log: Episodes, day: int, k: int) -
 def _count_yesterdays_episodes(
     season: Season, roll: Roll, log: Episodes, onsets: np.ndarray, day: int, k: int
 ) -> None:
-    for person in _begun(season, roll, log, day - 1, k):
+    for person in log.person[_begun(season, roll, day - 1, k)]:
         vaccinated = min(roll.kinds[person] % 3, 1)
         onsets[vaccinated, NFARI_AS_SUMMED] += roll.episode_start[person] != 0
 

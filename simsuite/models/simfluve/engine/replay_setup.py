@@ -59,7 +59,7 @@ def _take_waiting(register: Register, rank: int) -> int:
     word, step = 0, len(register.waiting) >> 1
     while step:
         below = register.tree[np.uint64(word + step)]
-        passed = np.int64(below <= rank)
+        passed = int(below <= rank)
         register.tree[np.uint64(word + step)] = below - 1 + passed
         word, rank, step = word + passed * step, rank - passed * below, step >> 1
     place = 64 * word + nth_bit(register.waiting[word], rank)
@@ -84,8 +84,8 @@ def vaccinate(
         due = truncated_doses(season.coverage[month, k, x, u], size, season.faults.doses)
         doses[k, x, u] = min(due, register.left[cell])
         for turn in range(doses[k, x, u]):
-            rank = np.uint32(draw(stream)) % np.uint32(register.left[cell])
-            person = _take_waiting(register, earlier + np.int64(rank))
+            rank = int(np.int64(np.uint32(draw(stream)) % np.uint32(register.left[cell])))
+            person = _take_waiting(register, earlier + rank)
             register.left[cell] -= 1
             protected = season.all_or_none and trial(stream, season.efficacy[month, k, x])
             people.dose_month[person], people.dose_turn[person] = month, turn

@@ -18,7 +18,7 @@ from simsuite.models.simfluve.engine.arrays import (
 
 @kernel(inline=True)
 def vaccine_status(dose_month: int, protected: int, month: int) -> int:
-    return VACCINATED + np.int64(protected) if dose_month <= month else UNVACCINATED
+    return VACCINATED + (protected != 0) if dose_month <= month else UNVACCINATED
 
 
 @kernel(inline=True)

@@ -1,0 +1,1 @@
+QUICK = ["strata.*.size=150"]
