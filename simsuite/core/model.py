@@ -1,7 +1,7 @@
 """What a model supplies. Every command is built on these two classes alone."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -168,6 +168,13 @@ class Model(ABC, Generic[S]):
     @abstractmethod
     def figures(self, results: "Results") -> Iterator[Chart]:
         """Figures from the scenario, `summary` and the tables marked as plotted."""
+
+    def summarise(self, scenarios: Sequence[S]) -> Table | None:
+        """The rows of `summary` of some deterministic scenarios, bit for bit as from their runs.
+
+        A short cut for sweeps, worth having only where a run takes microseconds.
+        """
+        return None
 
     def recognises(self, path: Path) -> bool:
         """Whether an input that another model refused looks like one of ours."""
