@@ -29,12 +29,13 @@ def blocks(
         while True:
             own, waiting = np.split(waiting, [np.searchsorted(waiting[:, 0], first + count)])
             scenario, replicate = own[:, 0].astype(np.intp) - first, own[:, 1].astype(np.intp) - 1
-            block[scenario, replicate] = own[:, 2:]
+            # A model may number its replicates from 0; any fixed order pairs them alike.
+            block[scenario, replicate % layout.replicates] = own[:, 2:]
             np.add.at(runs, scenario, 1)
             if len(waiting) or (following := next(pieces, None)) is None:
                 break
             waiting = following
-        block[runs == 1] = block[runs == 1, :1]
+        block[runs == 1] = np.fmax.reduce(block[runs == 1], axis=1, keepdims=True)
         yield first, block
 
 
