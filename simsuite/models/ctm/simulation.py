@@ -1,5 +1,6 @@
 """Running a scenario: once, or many times with varied parameters."""
 
+import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -9,19 +10,21 @@ import numpy as np
 from simsuite.core.model import Footprint, Output, Rows, Simulation
 from simsuite.core.tables import Table
 from simsuite.models.ctm import layout, tables
+from simsuite.models.ctm.engine.monte_carlo import draw_values, gather_curves
 from simsuite.models.ctm.engine.runs import Record
-from simsuite.models.ctm.engine.variation import draw_values
 from simsuite.models.ctm.observed import observed_series
 from simsuite.models.ctm.scenario import CtmScenario
 from simsuite.models.ctm.solver import Solver
 
-_CHUNK_WORK = 200_000  # run-days, at ordinary rates
+_CHUNK_WORK = 100_000  # run-days, at ordinary rates
 _SHARES = ("fraction_symptomatic", "symptomatic_treated", "asymptomatic_treated")
 
 
 class Batch(NamedTuple):
     replicates: range
     record: Record
+    errors: np.ndarray  # of each run's Confirmed curve
+    curve_sums: np.ndarray | None = None  # deviations and their squares, over the runs
 
 
 class CtmSimulation(Simulation[CtmScenario, Batch]):
@@ -31,13 +34,14 @@ class CtmSimulation(Simulation[CtmScenario, Batch]):
         self.solver = Solver(self.scenario)
         self.keep = ["stocks"] if "compartments" in self.job.tables else []
 
-    def tabulate(self, batch: Batch) -> Rows:
+    def errors(self, record: Record) -> np.ndarray:
         if (observed := self.scenario.observed) is None:
-            errors = np.full(len(batch.replicates), np.nan)
-        else:
-            series = observed_series(observed, "confirmed", self.solver.days)
-            errors = series.error(batch.record.curves[..., layout.CONFIRMED])
-        yield "summary", tables.summary_table(batch.replicates, batch.record.outcomes, errors)
+            return np.full(len(record.curves), np.nan)
+        series = observed_series(observed, "confirmed", self.solver.days)
+        return series.error(record.curves[..., layout.CONFIRMED])
+
+    def tabulate(self, batch: Batch) -> Rows:
+        yield "summary", tables.summary_table(batch.replicates, batch.record.outcomes, batch.errors)
 
     def write(self, output: Output, tables: Mapping[str, Table], path: Path) -> None:
         from simsuite.models.ctm.writer import write_workbook
@@ -48,7 +52,8 @@ class CtmSimulation(Simulation[CtmScenario, Batch]):
 class Deterministic(CtmSimulation):
     def simulate(self, replicates: range) -> Batch:
         flows = [] if self.job.tables.isdisjoint(("model_results", "flows")) else ["flows"]
-        return Batch(replicates[:1], self.solver.solve(keep=self.keep + flows))
+        record = self.solver.solve(keep=self.keep + flows)
+        return Batch(replicates[:1], record, self.errors(record))
 
     def accumulate(self, batch: Batch) -> Rows:
         wanted, record = self.job.tables, batch.record
@@ -107,6 +112,7 @@ class MonteCarlo(CtmSimulation):
         self.flows = Moments(tables.round_half_away(middle.flows))
         self.curves = Moments(middle.curves[0])
         self.stocks: np.ndarray | float = 0.0
+        self.of_thread = threading.local()
         runs = len(self.job.replicates) * ("bands" in wanted)
         self.by_run = np.empty((solver.days, len(tables.SHOWN_CURVES), runs), np.float32)
 
@@ -118,20 +124,23 @@ class MonteCarlo(CtmSimulation):
         return np.minimum(values, self.ceiling, out=values)
 
     def simulate(self, replicates: range) -> Batch:
-        record = self.solver.solve(self.draw(replicates), self.keep, self.flows.centre)
-        if self.by_run.size:  # each chunk has its own columns, so threads cannot collide
+        # The curves are used up here, so each thread keeps one array: fresh memory is slow.
+        if len(getattr(self.of_thread, "curves", ())) < len(replicates):
+            self.of_thread.curves = np.empty((len(replicates), *self.curves.centre.shape))
+        values, curves = self.draw(replicates), self.of_thread.curves
+        record = self.solver.solve(values, self.keep, self.flows.centre, curves)
+        sums = None
+        if not self.job.tables.isdisjoint(("daily", "bands")):
+            sums = np.zeros((2, *self.curves.centre.shape))
             first = replicates.start - self.job.replicates.start
-            shown = record.curves[..., : self.by_run.shape[1]]
-            self.by_run[..., first : first + len(replicates)] = shown.transpose(1, 2, 0)
-        return Batch(replicates, record)
+            gather_curves(record.curves, self.curves.centre, sums, self.by_run, first)
+        return Batch(replicates, record, self.errors(record), sums)
 
     def accumulate(self, batch: Batch) -> Rows:
-        record = batch.record
-        self.flows.add(record.deviations, record.squares)
-        self.stocks = self.stocks + record.stocks
-        if not self.job.tables.isdisjoint(("daily", "bands")):
-            deviations = record.curves - self.curves.centre
-            self.curves.add(deviations.sum(axis=0), np.square(deviations, deviations).sum(axis=0))
+        self.flows.add(batch.record.deviations, batch.record.squares)
+        self.stocks = self.stocks + batch.record.stocks
+        if batch.curve_sums is not None:
+            self.curves.add(*batch.curve_sums)
         return iter(())
 
     def conclude(self) -> Rows:

@@ -48,17 +48,19 @@ class Solver:
         values: np.ndarray | None = None,
         keep: Collection[str] = (),
         centre: np.ndarray = _LEFT_OUT,
+        curves: np.ndarray | None = None,
     ) -> Record:
         """One run, or one for each row of `values`: always its curves and outcomes.
 
         keep: "stocks" and "flows", if they are wanted.
         centre: rounded flows, from which to add up the runs' deviations.
+        curves: an earlier record's curves, of at least as many runs, to overwrite.
         """
         rows = (self.values if values is None else values).reshape(-1, len(self.values))
         runs, by_day = len(rows), (self.days, ROWS, WIDTH)
         record = Record(
             self._start.repeat(runs, axis=0),
-            np.empty((runs, self.days, WIDTH)),
+            np.empty((runs, self.days, WIDTH)) if curves is None else curves[:runs],
             np.zeros((runs, len(layout.OUTCOMES))),
             np.zeros(by_day) if "stocks" in keep else _LEFT_OUT,
             np.empty(by_day) if "flows" in keep else _LEFT_OUT,

@@ -1,0 +1,93 @@
+"""CTM against scipy's solve_ivp on the same equations, and the whole command.
+
+CTM_PARAMETERS names a parameter workbook to use in place of the sample, such as the original's
+testresults.xlsx (India, 22 months).
+"""
+
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+import simsuite
+from scripts.bench import SIMSUITE, Measurement, given_path, time_command, two_thread_speed_up
+from simsuite.models.ctm import MODEL
+from simsuite.models.ctm.solver import Solver
+from tests.models.ctm import plain
+
+METHODS = ("RK23", "RK45", "DOP853", "LSODA", "BDF", "Radau")
+RUNS = 3000
+SOLVES = 1000
+
+
+def cpu_time(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def in_turns(works: dict[Any, Callable[[], object]], rounds: int) -> dict[Any, float]:
+    """Median CPU times. Taking turns gives each the same share of whatever else is running."""
+    times = [[cpu_time(work) for work in works.values()] for _ in range(rounds)]
+    return dict(zip(works, np.median(times, axis=0).tolist(), strict=True))
+
+
+def fastest_scipy(scenario: Any, exact: np.ndarray) -> tuple[str, float, float]:
+    """The quickest method, at the loosest tolerances that are accurate enough."""
+    accurate = {}
+    for method in METHODS:
+        for rtol in 10 ** np.arange(-4.5, -11, -0.5):
+            setting = method, rtol, rtol * 100 / scenario.region.population
+            if plain.error_in_tolerances(plain.solve(scenario, *setting)[1], exact) <= 1:
+                accurate[setting] = lambda setting=setting: plain.solve(scenario, *setting)
+                break
+    times = in_turns(accurate, 3)
+    return min(times, key=times.__getitem__)
+
+
+def measure() -> Iterator[Measurement]:
+    file = given_path("CTM_PARAMETERS") or MODEL.sample_folder() / MODEL.samples[0].input
+    scenario = simsuite.load("ctm", file, monte_carlo=False)
+    varied, solver = scenario.replace({"monte_carlo": True}), Solver(scenario)
+    exact = plain.solve(scenario)[1]
+    error = plain.error_in_tolerances(solver.solve(keep=["flows"]).flows[..., :3], exact)
+    setting = fastest_scipy(scenario, exact)
+
+    def batch(*tables: str) -> Callable[[], object]:
+        return lambda: simsuite.run(varied, seed=1, replicates=RUNS, threads=1, tables=tables)
+
+    works = {
+        "scipy": lambda: plain.solve(scenario, *setting),
+        "one": lambda: [len(solver.solve(keep=["flows"]).flows) for _ in range(SOLVES)],
+        "batch": batch("summary"),
+        "sheets": batch("model_results", "results_stdev"),
+    }
+    times = in_turns(works, 11)
+    peer = f"solve_ivp, {setting[0]}, rtol {setting[1]:.0e}"
+    for work, seconds, target, remark in (
+        ("one solve", times["one"] / SOLVES, 1000, f"all 33 columns; error {error:.2f} of allowed"),
+        ("Monte Carlo, per run", times["batch"] / RUNS, 2000, "with its draw and its summary row"),
+        ("Monte Carlo, per run", times["sheets"] / RUNS, 2000, "also every cell's mean and SD"),
+    ):
+        ratio = times["scipy"] / seconds
+        yield Measurement(
+            f"ctm: {work}", peer, seconds, times["scipy"], ratio, target, remark=remark
+        )
+
+    command = [*SIMSUITE, "ctm", file, "--seed", 1]
+    many = [*command, "--monte-carlo", "-n"]
+    for work, words in (
+        ("deterministic", [*command, "--no-monte-carlo"]),
+        ("100 runs", [*many, 100]),
+        ("20,000 runs without quantiles", [*many, 20_000, "--tables", "results,daily"]),
+        ("20,000 runs", [*many, 20_000]),
+    ):
+        used = time_command([*words, "--threads", 1], 2)
+        speed_up = two_thread_speed_up(words, 1) if work == "20,000 runs" else None
+        yield Measurement(
+            f"ctm: whole command, {work}",
+            seconds=used.cpu,
+            peak_mb=used.peak_mb,
+            two_threads=speed_up,
+        )
