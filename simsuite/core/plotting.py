@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -23,7 +24,7 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY = COLOURS = (
 def new_figure(rows: int = 1, columns: int = 1, **subplots: Any) -> tuple[Figure, np.ndarray]:
     """A figure and a flat array of its axes. No pyplot, so no global state and no screen."""
     size = (7.5 if columns == 1 else min(4.6 * columns, 12.0), 1.2 + 2.9 * rows)
-    figure = Figure(figsize=size, layout="constrained")
+    figure = Figure(figsize=size, layout=ConstrainedLayoutEngine(hspace=0.06, wspace=0.04))
     panels = figure.subplots(rows, columns, squeeze=False, **subplots).ravel()
     for axes in panels:
         axes.set_prop_cycle(color=COLOURS)

@@ -1,5 +1,6 @@
 """Tables going to their CSV files as their rows arrive, and coming back."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -39,9 +40,14 @@ def read_table(path: Path) -> "pd.DataFrame":
     """A table that we wrote. Only our own spellings of NaN count: a place may be called NA."""
     import pandas as pd
 
-    frame = pd.read_csv(
-        path, keep_default_na=False, na_values=["", "-nan"], float_precision="round_trip"
-    )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*float_precision")  # needed by older pandas
+        frame = pd.read_csv(
+            path, keep_default_na=False, na_values=["", "-nan"], float_precision="round_trip"
+        )
+    for name, column in frame.items():
+        if pd.api.types.is_string_dtype(column):  # undo the guard against formulas
+            frame[name] = column.str.replace(r"^'( *[-=+@\t\r])", r"\1", regex=True)
     if "date" in frame:
         frame["date"] = pd.to_datetime(frame["date"], format="ISO8601")
     return frame
