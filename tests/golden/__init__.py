@@ -49,4 +49,25 @@ CASES = {
         "summary",
         "death_rate.adult.symptomatic_treated",
     ),
+    "communityflu": Case(
+        "communityflu",
+        1,
+        ["replicates=4"],
+        "weekly,closures,effects,economics",
+        "transmission.scale",
+    ),
+    "flumetapop_2026": Case(
+        "flumetapop",
+        0,
+        ["replicates=3", "days=40"],
+        "mean_compartments",
+        "subpops.Harbour.beta_baseline",
+    ),
+    "flumetapop_2025": Case(
+        "flumetapop",
+        1,
+        ["replicates=3", "days=40"],
+        "mean_compartments",
+        "subpops.city.beta_baseline",
+    ),
 }

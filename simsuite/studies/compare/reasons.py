@@ -99,6 +99,9 @@ def _count_changed(before: Any, after: Any) -> int:
 
 
 def _changed(name: str, before: Any, after: Any) -> str:
+    if isinstance(before, float) and isinstance(after, float):
+        short = float(f"{before:.15g}"), float(f"{after:.15g}")  # 2.626, not 2.6260000000000003
+        before, after = (before, after) if short[0] == short[1] else short
     return f"{name} changed from {_shown(before)} to {_shown(after)}"
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.transforms import offset_copy
 
 WIDTH = 4.3  # inches
 _PANEL_HEIGHT = 2.9
@@ -21,15 +22,21 @@ def narrow(figure: Figure) -> bool:
     ]
     if not panels or figure.subfigs or figure.get_layout_engine() is None:
         return False
-    height = figure.get_figheight()
+    height = 0.85 * figure.get_figheight()
     if any(axes.get_subplotspec().get_gridspec().ncols > 1 for axes in panels):
-        height = _stack(figure, panels) + 0.5 * bool(figure.legends)
+        height = _stack(figure, panels)
     figure.set_size_inches(WIDTH, height)
     _wrap_titles(figure, panels)
-    _fold_legend(figure, panels)
+    legends = [*figure.legends, *filter(None, (axes.get_legend() for axes in panels))]
+    for legend in legends:
+        legend.set_in_layout(False)  # or a wide one would squeeze the panels
     figure.draw_without_rendering()
-    if sum(map(_slant_crowded_labels, panels)):
-        figure.draw_without_rendering()
+    for axes in panels:
+        _slant_crowded_labels(axes)
+    for legend in legends:
+        legend.set_in_layout(True)
+    _legends_below(figure, panels)
+    figure.draw_without_rendering()
     figure.set_layout_engine("none")  # saving need not lay it out once more
     drawn = figure.get_tightbbox()
     return drawn.x0 > -0.05 and drawn.x1 < WIDTH + 0.05
@@ -53,8 +60,7 @@ def _stack(figure: Figure, panels: list[Any]) -> float:
             axes.set_subplotspec(grid[places.index(axes.get_subplotspec())])
         elif not axes.get_visible():
             axes.remove()
-    row_height = figure.get_figheight() if len(places) == 1 else _PANEL_HEIGHT
-    return row_height * len(places)
+    return _PANEL_HEIGHT * len(places)
 
 
 def _wrap_titles(figure: Figure, panels: list[Any]) -> None:
@@ -67,30 +73,37 @@ def _wrap_titles(figure: Figure, panels: list[Any]) -> None:
             text.set_text(textwrap.fill(text.get_text(), _LETTERS_PER_LINE))
 
 
-def _fold_legend(figure: Figure, panels: list[Any]) -> None:
-    """A legend that is too wide, or beside the panels, goes below them in fewer columns."""
-    room = WIDTH * figure.dpi
-    legends: list[Any] = [*figure.legends, *filter(None, (axes.get_legend() for axes in panels))]
-    wide = [each for each in legends if each.get_window_extent().width > 0.6 * room]
-    if len(moved := list(dict.fromkeys([*figure.legends, *wide]))) != 1:
-        return
-    legend: Any = moved[0]
+def _legends_below(figure: Figure, panels: list[Any]) -> None:
+    """In a narrow panel a legend would hide the curves. Each goes below what it explains."""
+    owners = [axes for axes in panels if axes.get_legend()]
+    if len({axes.get_subplotspec() for axes in owners}) == len(owners):  # else twins would clash
+        for axes in owners:
+            labels_height = (
+                axes.bbox.y0 - (axes.xaxis.get_tightbbox() or axes.bbox).y0
+            ) / figure.dpi
+            below = offset_copy(axes.transAxes, figure, y=-labels_height)
+            place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+            _rebuild(axes.get_legend(), axes, axes.bbox.width, place)
+    if len(figure.legends) == 1:
+        _rebuild(figure.legends[0], figure, figure.bbox.width, {"loc": "outside lower center"})
+
+
+def _rebuild(legend: Any, owner: Any, room: float, place: dict[str, Any]) -> None:
+    """With as many columns as fit."""
     handles, labels = legend.legend_handles, [text.get_text() for text in legend.get_texts()]
-    style: Any = {"title": legend.get_title().get_text(), "frameon": False, "fontsize": "small"}
+    style = {"title": legend.get_title().get_text(), "frameon": False, "fontsize": "small"}
     for columns in (3, 2, 1):
         legend.remove()
-        legend = figure.legend(handles, labels, loc="outside lower center", ncols=columns, **style)
-        if legend.get_window_extent().width < 0.97 * room:
+        legend = owner.legend(handles, labels, ncols=columns, **style, **place)
+        if legend.get_window_extent().width < room:
             break
-    figure.set_figheight(
-        figure.get_figheight() + 0.6 * legend.get_window_extent().height / figure.dpi
-    )
+    figure = legend.figure
+    figure.set_figheight(figure.get_figheight() + legend.get_window_extent().height / figure.dpi)
 
 
-def _slant_crowded_labels(axes: Any) -> bool:
+def _slant_crowded_labels(axes: Any) -> None:
     labels = [label for label in axes.get_xticklabels() if label.get_text()]
     boxes = [label.get_window_extent().padded(2) for label in labels if not label.get_rotation()]
-    crowded = any(one.overlaps(other) for one, other in itertools.pairwise(boxes))
-    for label in labels * crowded:
-        label.set(rotation=40, horizontalalignment="right", rotation_mode="anchor")
-    return crowded
+    if any(one.overlaps(other) for one, other in itertools.pairwise(boxes)):
+        for label in labels:
+            label.set(rotation=40, horizontalalignment="right", rotation_mode="anchor")

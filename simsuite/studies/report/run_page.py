@@ -30,7 +30,7 @@ from simsuite.studies.report.sections import (
     warnings_section,
 )
 
-_MOST_HEADLINES = 8
+_MOST_HEADLINES = 16
 _ENOUGH_FOR_PERCENTILES = 40  # with fewer, 2.5% of the replicates is less than one
 
 
@@ -53,8 +53,11 @@ def run_page(results: Results, record: RunRecord, record_name: str = "run.json")
         REGISTRY[model.name].summary.rstrip("."),
         count if scenario.stochastic else "deterministic",
     ]
+    source = PureWindowsPath(record.input).name or model.name  # it splits at either kind of slash
+    if title := str(record.parameters.get("title") or "").strip():
+        facts.insert(1, source)
     return Page(
-        PureWindowsPath(record.input).name or model.name,  # it splits at either kind of slash
+        title or source,
         " · ".join(facts),
         [
             Section("Results", _outcomes(results)),

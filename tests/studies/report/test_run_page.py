@@ -12,6 +12,8 @@ from lxml import html
 
 from simsuite.core.model import Chart, Output
 from simsuite.core.plotting import new_figure
+from simsuite.formats.csv_writer import encode_table
+from simsuite.pipeline.table_files import read_table
 from simsuite.studies.report.page import Page, Section, Table
 from simsuite.studies.report.rendering import readable, render
 from simsuite.studies.report.sections import parameters_section
@@ -150,3 +152,9 @@ def test_a_page_of_a_dense_figure_and_a_long_table_stays_under_5_mb():
 )
 def test_numbers_are_rounded_for_reading(value, text):
     assert readable(value) == text
+
+
+def test_names_come_back_from_a_table_as_they_were_written(tmp_path):
+    names = ["=1+1", "-north", "'quoted", "NA"]
+    (tmp_path / "t.csv").write_bytes(encode_table({"place": np.array(names, object)}))
+    assert read_table(tmp_path / "t.csv")["place"].tolist() == names
