@@ -112,9 +112,11 @@ def _calendar_range(scenario: FluScenario, name: str, key: str) -> Iterator[Find
     subpop = scenario.subpops[name]
     values = getattr(subpop, key)
     if len(outside := np.flatnonzero(np.abs(values - 0.5) > 0.5 + ROUND_OFF)):
-        row = int(outside[0])
-        found = f"{key} is {values[row]:.12g} on {dates_of(subpop.calendar_dates)[row]}"
-        found += f" (and outside 0 to 1 on {len(outside) - 1} more dates)" * (len(outside) > 1)
+        row = int(np.argmax(np.abs(values - 0.5)))
+        found = f"found {values[row]:.12g}"
+        if len(outside) > 1:
+            first = dates_of(subpop.calendar_dates)[outside[0]]
+            found += f", the worst of {len(outside)} such values from {first} on"
         location = ("subpops", name, key, row)
         if scenario.clip_calendar:
             yield Finding("warning", f"{found}; it is clipped to the range 0 to 1.", location)
