@@ -115,11 +115,17 @@ def _named(source: PlanFile, starts: Sequence[Scenario]) -> Axis:
     for name in dict.fromkeys(name for own in sets for name in own):
         change = override(source, name, None, "scenarios")
         shown = [
-            own.get(name, 1) if change.scales else _current(start, name)
+            own.get(name, 1) if change.scales else _shown(start, name, is_set=name in own)
             for own, start in zip(sets, starts, strict=True)
         ]
-        factors.append(Factor(change, [None] * len(starts), as_column(shown)))
+        factors.append(Factor(change, (), as_column(shown)))
     return Axis("scenarios", len(starts), factors)
+
+
+def _shown(scenario: Scenario, name: str, is_set: bool) -> Any:
+    """An array of the input's is not worth repeating in every row."""
+    value = _current(scenario, name)
+    return value if is_set or not isinstance(value, list | dict) else None
 
 
 def _current(scenario: Scenario, name: str) -> Any:

@@ -16,6 +16,8 @@ Role = Literal["grid", "sequence", "sample", "sensitivity", "scenarios"]
 
 SCENARIO, SCENARIO_NAME, REPLICATE = "scenario", "scenario_name", "replicate"
 
+_BLOCK = 1000
+
 
 class Factor(NamedTuple):
     """A varied parameter."""
@@ -61,13 +63,27 @@ class Design:
         """The named scenario that this one starts from."""
         return index % self.axes[-1].size
 
+    @property
+    def changes(self) -> list[Override]:
+        """What is varied, without values. Named scenarios have theirs from the start."""
+        return [factor.change for axis in self.axes[:-1] for factor in axis.factors]
+
+    def values(self, indices: range) -> Iterator[tuple[int, Sequence[Any]]]:
+        """Each scenario's index, and its values for `changes`."""
+        for first in range(0, len(indices), _BLOCK):
+            block = indices[first : first + _BLOCK]
+            columns = [
+                _items(factor.values, positions)
+                for axis, positions in list(self._positions(np.array(block)))[:-1]
+                for factor in axis.factors
+            ]
+            for row in zip(block, *columns, strict=True):
+                yield row[0], row[1:]
+
     def overrides(self, index: int) -> list[Override]:
-        return [
-            Override(change.name, value, change.scales, change.place)
-            for axis, position in self._positions(index)
-            for change, values, _ in axis.factors
-            if (value := _item(values, position)) is not None
-        ]
+        _, values = next(self.values(range(index, index + 1)))
+        pairs = zip(self.changes, values, strict=True)
+        return [change._replace(value=value) for change, value in pairs if value is not None]
 
     def roles(self, taken: Collection[str]) -> dict[str, Role]:
         """Each parameter's column -> the part of the plan that varies it."""
@@ -108,8 +124,10 @@ class Design:
         return f"scenario {index + 1}" + (f" ({listed})" if listed else "")
 
 
-def _item(values: Sequence[Any] | np.ndarray, position: int) -> Any:
-    return values.item(position) if isinstance(values, np.ndarray) else values[position]
+def _items(values: Sequence[Any] | np.ndarray, positions: np.ndarray) -> list[Any]:
+    if isinstance(values, np.ndarray):
+        return values[positions].tolist()
+    return [values[position] for position in positions.tolist()]
 
 
 def as_text(value: Any) -> str:
@@ -118,11 +136,12 @@ def as_text(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
 
 
-def as_column(values: Sequence[Any]) -> Column:
-    """Numbers as numbers; anything else as text that `--set` would take."""
+def as_column(values: Sequence[Any], longest: float = 200) -> Column:
+    """Numbers as numbers; anything else as text that `--set` would take, unless that is long."""
     if all(value is None or is_number(value) for value in values):
         whole = all(isinstance(value, int) for value in values)
         return np.array(values, np.int64 if whole else np.float64)
     codes: dict[str, int] = {}
     found = [codes.setdefault(as_text(value), len(codes)) for value in values]
-    return Labels(np.array(found), list(codes))
+    names = [text if len(text) <= longest else f"value {code + 1}" for text, code in codes.items()]
+    return Labels(np.array(found), names)

@@ -10,7 +10,7 @@ from simsuite.studies.sweep.study import Study, Survey
 
 MAX_TASKS = 100_000
 
-_USUAL_TASKS = 256
+_USUAL_TASKS = 128
 _FEWEST_TASKS = 32  # so that even a quick sweep can be shared out
 _FEWEST_RUNS = 64  # in a task, if they are quick: saving one costs about a millisecond
 _MOST_CHUNKS = 200  # a chunk takes a few hundredths of a second, or one replicate

@@ -55,7 +55,7 @@ class Merge:
                 self._write_parquet(name, draft[name])
             if self.failures:
                 keys = self.design.columns(np.array(list(self.failures)), [*self.outcomes, "error"])
-                errors = as_column(list(self.failures.values()))
+                errors = as_column(list(self.failures.values()), longest=np.inf)
                 _write_csv(staging.path(FAILURES), [{**keys, "error": errors}])
             checksums = {name: sha256_of(staging.path(name)) for name in staging.names}
             staging.path(RECORD).write_bytes(self._record(files, checksums).to_text().encode())

@@ -1,18 +1,23 @@
 """Running one task. This is all that a thread, a shard or a Dask worker does."""
 
 import threading
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from simsuite.core.errors import RunError
+from simsuite.core.errors import InputError, RunError
 from simsuite.core.limits import in_units, usable_memory
+from simsuite.core.model import Footprint
 from simsuite.core.runner import Sink, run_replicates
-from simsuite.core.tables import Table
+from simsuite.core.scenario import Scenario
+from simsuite.core.tables import Table, row_count
 from simsuite.studies.sweep.design import REPLICATE
-from simsuite.studies.sweep.layout import Layout, Task
+from simsuite.studies.sweep.layout import Layout
 from simsuite.studies.sweep.study import MOST_WARNINGS, Study
 from simsuite.studies.sweep.task_file import Failure, TaskReport, pack
+
+_BLOCK = 32  # scenarios made at a time: staying with one kind of work suits the processor's caches
 
 
 class Work(NamedTuple):
@@ -36,76 +41,99 @@ def run_task(
     work: Work, number: int, threads: int = 1, stop: threading.Event | None = None
 ) -> Finished:
     """A scenario that fails is put in the report, and the others go on."""
-
-    def heed(_: int) -> None:
-        if stop is not None and stop.is_set():
-            raise _Stopped
-
-    study, task, memory = work.study, work.layout.task(number), usable_memory()
-    report = TaskReport(work.fingerprint, number, [], [])
-    results: dict[int, dict[str, Table]] = {}
-    for index in task.scenarios:
-        try:
-            if simulation := _simulation(study, task, index, threads, memory):
-                sink = Sink(simulation.job.tables)
-                run_replicates(simulation, sink, heed, threaded=threads > 1)
-                results[index] = sink.tables()
-                report.warnings.extend(simulation.warnings)
-        except Exception as error:
-            report.failures.append(Failure(index, _in_words(error)))
-    report.warnings[:] = list(dict.fromkeys(report.warnings))[:MOST_WARNINGS]
-    return Finished(report, pack(report, _summary(study, results), _tables(study, results)))
+    run = _TaskRun(work, number, threads, stop or threading.Event())
+    rows = work.study.design.values(run.task.scenarios)
+    while block := list(islice(rows, _BLOCK)):
+        run.do({index: work.study.varied(index, values) for index, values in block})
+    return run.finished()
 
 
 def failed_task(work: Work, number: int, message: str) -> Finished:
     """For a task that took its process down with it."""
-    failures = [Failure(index, message) for index in work.layout.task(number).scenarios]
-    report = TaskReport(work.fingerprint, number, failures, [])
-    return Finished(report, pack(report, _summary(work.study, {}), {}))
+    run = _TaskRun(work, number, 1, threading.Event())
+    run.failures = [Failure(index, message) for index in run.task.scenarios]
+    return run.finished()
 
 
-def _simulation(study: Study, task: Task, index: int, threads: int, memory: int | None) -> Any:
-    """This task's share of a scenario, or None if it has none."""
-    scenario = study.scenario(index)
-    replicates = task.replicates if scenario.stochastic else range(1)
-    simulation = study.simulation(scenario, replicates, threads)
-    if simulation.sequential or not scenario.stochastic:  # it cannot be split: the first part's
-        if task.replicates.start:
-            return None
-        if scenario.stochastic and len(replicates) < scenario.replicates:
-            simulation = study.simulation(scenario, range(scenario.replicates), threads)
-    footprint = simulation.footprint()
-    need = footprint.memory + threads * footprint.memory_per_thread
-    if memory and need > memory:
-        raise RunError(
-            f"it needs about {in_units(need)} of memory; {in_units(memory)} may be used."
-        )
-    return simulation
+class _TaskRun:
+    def __init__(self, work: Work, number: int, threads: int, stop: threading.Event) -> None:
+        self.work, self.study, self.task = work, work.study, work.layout.task(number)
+        self.threads, self.stop, self.memory = threads, stop, usable_memory()
+        self.failures: list[Failure] = []
+        self.warnings: dict[str, None] = {}
+        self.summaries: list[Any] = []
+        self.indices: list[int] = []  # of the scenario of each row of the summaries
+        self.tables: dict[str, dict[int, Table]] = {name: {} for name in self.study.tables}
+
+    def do(self, scenarios: dict[int, Scenario]) -> None:
+        if self._do_together(scenarios):
+            return
+        for index, scenario in scenarios.items():
+            try:
+                self._do_one(index, scenario)
+            except Exception as error:
+                self.failures.append(Failure(index, _in_words(error)))
+
+    def _do_together(self, scenarios: dict[int, Scenario]) -> bool:
+        self._heed()
+        if self.tables or self.task.replicates.start:
+            return False
+        if any(scenario.stochastic for scenario in scenarios.values()):
+            return False
+        try:
+            summary = self.study.model.summarise(list(scenarios.values()))
+        except Exception:  # running them one by one finds the culprit
+            return False
+        if summary is not None:
+            self.summaries.append(summary)
+            self.indices += scenarios
+        return summary is not None
+
+    def _do_one(self, index: int, scenario: Scenario) -> None:
+        replicates = self.task.replicates if scenario.stochastic else range(1)
+        simulation = self.study.simulation(scenario, replicates, self.threads)
+        if simulation.sequential or not scenario.stochastic:  # it is all the first part's
+            if self.task.replicates.start:
+                return
+            if scenario.stochastic and len(replicates) < (count := self.work.layout.replicates):
+                simulation = self.study.simulation(scenario, range(count), self.threads)
+        self._check_fit(simulation.footprint())
+        sink = Sink(simulation.job.tables)
+        run_replicates(simulation, sink, self._heed, threaded=self.threads > 1)
+        tables = sink.tables()
+        self.summaries.append(summary := tables.pop("summary"))
+        self.indices += [index] * row_count(summary)
+        for name, table in tables.items():
+            self.tables[name][index] = table
+        if len(self.warnings) < MOST_WARNINGS:
+            self.warnings.update(dict.fromkeys(simulation.warnings))
+
+    def _heed(self, replicates: int = 0) -> None:
+        if self.stop.is_set():
+            raise _Stopped
+
+    def _check_fit(self, footprint: Footprint) -> None:
+        need = footprint.memory + self.threads * footprint.memory_per_thread
+        if self.memory and need > self.memory:
+            usable = in_units(self.memory)
+            raise RunError(f"it needs about {in_units(need)} of memory, and {usable} may be used.")
+
+    def finished(self) -> Finished:
+        number, names = self.task.number, [REPLICATE, *self.study.model.outcomes]
+        report = TaskReport(self.work.fingerprint, number, self.failures, list(self.warnings))
+        columns = [np.concatenate([[], *(own[name] for own in self.summaries)]) for name in names]
+        tables = {name: _encoded(pieces) for name, pieces in self.tables.items() if pieces}
+        return Finished(report, pack(report, np.column_stack([self.indices, *columns]), tables))
 
 
 def _in_words(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "out of memory."
-    return str(error) if isinstance(error, RunError) else f"{type(error).__name__}: {error}"
+    is_ours = isinstance(error, InputError | RunError)
+    return str(error) if is_ours else f"{type(error).__name__}: {error}"
 
 
-def _summary(study: Study, results: dict[int, dict[str, Table]]) -> np.ndarray:
-    names = [REPLICATE, *study.model.outcomes]
-    if not results:
-        return np.empty((0, 1 + len(names)))
-    pieces: list[Any] = [tables["summary"] for tables in results.values()]
-    columns = [np.concatenate([piece[name] for piece in pieces]) for name in names]
-    indices = np.repeat(list(results), [len(piece[REPLICATE]) for piece in pieces])
-    return np.column_stack([indices, *columns])
+def _encoded(pieces: dict[int, Table]) -> bytes:
+    from simsuite.studies.sweep.parquet import encode_pieces  # pyarrow is slow to import
 
-
-def _tables(study: Study, results: dict[int, dict[str, Table]]) -> dict[str, bytes]:
-    if not study.tables:
-        return {}
-    from simsuite.studies.sweep.parquet import encode_pieces
-
-    pieces = {
-        name: {index: tables[name] for index, tables in results.items() if name in tables}
-        for name in study.tables
-    }
-    return {name: encode_pieces(own) for name, own in pieces.items() if own}
+    return encode_pieces(pieces)
