@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: demo test golden lint bench
+.PHONY: demo test test-cluster golden lint bench
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -18,6 +18,10 @@ test: $(READY)
 
 golden: $(READY)
 	$(BIN)/python -m scripts.refresh_golden
+
+# As root, with Debian's iproute2, munge, slurmctld, slurmd and slurm-client.
+test-cluster: $(READY)
+	SIMSUITE_TEST_CLUSTER=1 unshare --net $(BIN)/python -m pytest -q tests/cluster
 
 lint: $(READY)
 	$(BIN)/ruff check .
