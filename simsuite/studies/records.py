@@ -2,9 +2,12 @@
 
 from pathlib import Path
 
+SWEEP_RECORD = "sweep.json"
+
 
 def is_record(path: Path) -> bool:
-    if path.name == "run.json":
+    """Whether it says how results were made, and is not one of them."""
+    if path.name in ("run.json", SWEEP_RECORD):
         return True
     if path.suffix != ".json" or "run" not in path.stem or not path.is_file():
         return False
@@ -14,4 +17,5 @@ def is_record(path: Path) -> bool:
 
 
 def records_in(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.glob("*.json") if is_record(path))
+    """Those of single runs."""
+    return sorted(p for p in folder.glob("*.json") if is_record(p) and p.name != SWEEP_RECORD)

@@ -18,7 +18,7 @@ def test_another_seed_differs_from_simfluves_outputs_by_keys(reference, command)
     case = reference / "simfluve" / "cases" / "manual_sample"
     command("simfluve", case / "input.csv", *LEGACY, "linux", "--seed", 5, "-o", "out")
     printed = command("compare", case / "expected", "out", code=1).stdout
-    assert 'at row 5 ("Seed")' in printed
+    assert 'column B, row 5 ("Seed")' in printed
     assert "the largest at Stratum=1, V=" in printed
     assert "Different: 3 of 3 files." in printed
 

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 Block = list[pa.Array]  # columns of text, of one length; an empty cell is ""
 HEAD_ROWS = 2000
+ROW, BEYOND = " row", " beyond"  # columns of our own; no header begins with a blank
 
 
 class Source(NamedTuple):
@@ -47,7 +48,7 @@ def widened(columns: Block, width: int) -> Block:
 def filled_rows(block: Block) -> np.ndarray:
     filled = np.zeros(len(block[0]), bool)
     for column in block:
-        filled |= pc.binary_length(column).to_numpy() > 0
+        filled |= pc.binary_length(pc.utf8_trim_whitespace(column)).to_numpy() > 0
         if filled.all():
             break
     return filled

@@ -14,7 +14,7 @@ _LONG_INTEGER = r"^[-+]?\d{16,}$"  # beyond what a double tells apart
 
 
 class Parsed(NamedTuple):
-    text: pa.Array  # trimmed
+    text: pa.Array  # trimmed, and with one spelling of each accent
     value: np.ndarray  # NaN for words, and where it is undefined
     word: np.ndarray
 
@@ -27,7 +27,7 @@ def parse(cells: pa.Array) -> Parsed:
     try:
         return Parsed(cells, cells.cast(pa.float64()).to_numpy(), np.zeros(len(cells), bool))
     except pa.ArrowInvalid:
-        text = pc.utf8_trim_whitespace(cells)
+        text = pc.utf8_normalize(pc.utf8_trim_whitespace(cells), "NFD")
         number = _matches(text, _NUMBER)
         value = pc.if_else(number, pc.utf8_ltrim(text, "+"), "nan").cast(pa.float64()).to_numpy()
         return Parsed(text, value, ~number & ~_matches(text, _UNDEFINED))

@@ -3,15 +3,16 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from simsuite.core.errors import InputError, quote
-from simsuite.studies.records import records_in
+from simsuite.studies.records import SWEEP_RECORD, records_in
 
 if TYPE_CHECKING:
     from simsuite.core.record import RunRecord
 
 _MOST_PARAMETERS = 20
+_OWN = ("seed", "replicates")  # named as they are, and only once
 NOTHING_CHANGED = (
     "the records show the same version, seed, inputs and parameters, so the code or its "
     "libraries changed, or a result was edited"
@@ -33,21 +34,52 @@ def record_of(path: Path) -> "RunRecord | None":
     return records[0] if len(records) == 1 else None
 
 
+class _Origin(NamedTuple):
+    """What the records of runs and of sweeps both tell."""
+
+    model: str
+    version: str
+    inputs: dict[str, str]
+    options: dict[str, Any]
+    parameters: dict[str, Any]
+    tables: list[str]
+
+
+def _origin_of(path: Path) -> _Origin | None:
+    if run := record_of(path):
+        version = run.simsuite_version
+        return _Origin(run.model, version, run.inputs, run.options, run.parameters, run.tables)
+    try:
+        sweep = json.loads((path / SWEEP_RECORD).read_bytes())
+        plan = {key: value for key, value in sweep["plan"].items() if key not in _OWN}
+        first = dict(sweep["parameters"][0])
+        return _Origin(
+            sweep["model"], sweep["simsuite_version"], dict(sweep["inputs"]), plan, first, []
+        )
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return None
+
+
 def explain(expected: Path, actual: Path) -> list[str]:
     """Nothing, unless both sides have a record."""
-    before, after = record_of(expected), record_of(actual)
+    before, after = _origin_of(expected), _origin_of(actual)
     if before is None or after is None:
         return []
     if before.model != after.model:
         return [_changed("the model", before.model, after.model)]
-    reasons = []
-    if before.simsuite_version != after.simsuite_version:
-        reasons.append(_changed("the version", before.simsuite_version, after.simsuite_version))
-    reasons += _inputs(before.inputs, after.inputs)
-    reasons += _changes("option ", before.options, after.options)
+    # An option that names a file tells nothing that the file's checksum does not.
+    files = [*before.inputs, *after.inputs]
+    options = [
+        {k: v for k, v in side.options.items() if v not in files} for side in (before, after)
+    ]
+    reasons = [
+        *_changes("the version", before.version, after.version),
+        *_inputs(before.inputs, after.inputs),
+        *_changes("option ", options[0], options[1]),
+    ]
     changes = list(_changes("", before.parameters, after.parameters))
-    own = ("seed ", "replicates ")
-    reasons += [c if c.startswith(own) else f"parameter {c}" for c in changes[:_MOST_PARAMETERS]]
+    for change in changes[:_MOST_PARAMETERS]:
+        reasons.append(change if change.split()[0] in _OWN else f"parameter {change}")
     if len(changes) > _MOST_PARAMETERS:
         reasons.append(f"and {len(changes) - _MOST_PARAMETERS:,} more parameters changed")
     if unwritten := [name for name in before.tables if name not in after.tables]:

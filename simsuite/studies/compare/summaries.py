@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow as pa
 
 from simsuite.core.errors import InputError, quote
-from simsuite.studies.compare.blocks import Source
+from simsuite.studies.compare.blocks import ROW, Source
 from simsuite.studies.compare.cells import canonical, parse
 from simsuite.studies.compare.contents import tables_in
 from simsuite.studies.compare.reasons import record_of
-from simsuite.studies.compare.tables import ROW, batches, header_of
+from simsuite.studies.compare.tables import batches, header_of
 
 
 def summary_in(path: Path) -> Path | None:

@@ -159,3 +159,14 @@ def test_an_array_is_one_reason(command, sir):
     Path("a/daily.csv").unlink()
     reason = "strata.0.contacts.0.1 changed from 2 to 5 (and 2 more of strata.0.contacts)\n\n"
     assert reason in command("compare", "e", "a", code=1).stdout
+
+
+def test_two_sweeps_are_compared_by_their_results_and_explained_by_their_plans(command, sir):
+    for name, seed in (("e", 1), ("a", 2)):
+        plan = f"model = 'sir'\ninput = '{sir}'\nseed = {seed}\n[grid]\nr0 = [1.5, 2]\n"
+        Path("plan.toml").write_text(plan)
+        command("sweep", "plan.toml", "-o", name)
+    printed = command("compare", "e", "a", code=1).stdout
+    assert "sweep.json" not in printed
+    assert "Why:\n  seed changed from 1 to 2\n\n" in printed
+    assert "No difference in" in command("compare", "e", "a", "--statistical").stdout

@@ -41,7 +41,8 @@ def compare(command):
         "sep=;\n" + TABLE.replace(",", ";"),
         TABLE.replace(",", "\t"),
         TABLE.replace(",", " , "),
-        "\n,,,\n" + TABLE.replace("\n", ",,\n\n"),
+        TABLE.replace("Å", "A\u030a"),
+        "\n,,,\n  \n" + TABLE.replace("\n", ",,\n\n"),
         'place,cases,day,replicate\nÅre,-nan,1,2\n"Åre",2.05e1,2.0,1\nÅre,"+10",1,01\n',
     ],
 )
@@ -139,7 +140,7 @@ def test_workbooks_are_compared_sheet_by_sheet_without_their_properties(command)
     assert "[Blocks] is missing" in command("compare", "e.xlsx", "less.xlsx", code=1).stdout
     workbook("a.xlsx", Daily=daily, Blocks=[["Title"], [], ["Total", 1, 3]])
     printed = command("compare", "e.xlsx", "a.xlsx", code=1).stdout
-    assert '[Blocks] column C: 1 of 2 values differs, at row 3 ("Total")' in printed
+    assert '[Blocks] 1 cell differs, at column C, row 3 ("Total")' in printed
 
     command("compare", "e.xlsx", "a.xlsx", "--sheet", "daily")
     Path("daily.csv").write_text("day,x\n1,5\n2,6\n")
