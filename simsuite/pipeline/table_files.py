@@ -37,17 +37,29 @@ class CsvSink(Sink):
 
 
 def read_table(path: Path) -> "pd.DataFrame":
+    import pandas as pd
+
+    frame = unguarded(read_csv(path))
+    if "date" in frame:
+        frame["date"] = pd.to_datetime(frame["date"], format="ISO8601")
+    return frame
+
+
+def read_csv(path: Path, **options: Any) -> Any:
     """A table that we wrote. Only our own spellings of NaN count: a place may be called NA."""
     import pandas as pd
 
+    own = {"keep_default_na": False, "na_values": ["", "-nan"], "float_precision": "round_trip"}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*float_precision")  # needed by older pandas
-        frame = pd.read_csv(
-            path, keep_default_na=False, na_values=["", "-nan"], float_precision="round_trip"
-        )
+        return pd.read_csv(path, **own, **options)
+
+
+def unguarded(frame: "pd.DataFrame") -> "pd.DataFrame":
+    """Without the apostrophes that keep a spreadsheet from running text as a formula."""
+    import pandas as pd
+
     for name, column in frame.items():
-        if pd.api.types.is_string_dtype(column):  # undo the guard against formulas
+        if pd.api.types.is_string_dtype(column):
             frame[name] = column.str.replace(r"^'( *[-=+@\t\r])", r"\1", regex=True)
-    if "date" in frame:
-        frame["date"] = pd.to_datetime(frame["date"], format="ISO8601")
     return frame
