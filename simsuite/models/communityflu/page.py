@@ -21,7 +21,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
     "left": {"align": "left"},
     "right": {"align": "right"},
-    "indented": {"indent": 1},
+    "indented": {"align": "left", "indent": 2},
     "whole": {"num_format": "#,##0"},
     "tenths": {"num_format": "#,##0.0"},
     "hundredths": {"num_format": "#,##0.00"},
@@ -128,12 +128,16 @@ class Page:
         return Cells(self.name, first, self.row - 1)
 
     def paragraph(self, text: str, style: str = "plain") -> None:
-        """Text that wraps across the page. Excel does not fit a merged row's height itself."""
+        """Text that wraps across the page."""
         if len(self._widths) < 2:
             return self.line([text], style)
         self.sheet.merge_range(self.row, 0, self.row, len(self._widths) - 1, "", None)
-        self.sheet.set_row(self.row, _LINE_HEIGHT * math.ceil(len(text) / sum(self._widths)))
+        self.make_room(text, sum(self._widths))
         return self.line([text], f"prose {style}")
+
+    def make_room(self, text: str, width: float) -> None:
+        """Make the next row high enough for text that wraps. Not every program does so itself."""
+        self.sheet.set_row(self.row, 1 + _LINE_HEIGHT * math.ceil(len(text) / width))
 
     def heading(self, text: str) -> None:
         self.row += 1

@@ -30,6 +30,7 @@ _PARTS = {
 }
 _OBSERVED_PURPOSE = "Real weekly counts to compare the baseline with"
 _OBSERVED_ROWS = 30
+_MEANING_WIDTH = 76
 _LAST_SHARES = {"size_shares": 6, "age_shares": 8, "incubation": 2, "infectious": 3}
 
 SAMPLES: dict[str, dict[str, Any]] = {
@@ -56,6 +57,7 @@ def write_template(scenario: CommunityFluScenario, path: Path) -> None:
     with new_workbook(path) as workbook:
         book = Book(workbook, [_GUIDE, *SHEET_NAMES])
         _guide(book[_GUIDE])
+        book[_GUIDE].sheet.fit_to_pages(1, 1)
         for screen in SCREENS:
             _screen(book[screen.sheet], screen, scenario)
         _observed(book[OBSERVED_SHEET], scenario)
@@ -110,11 +112,28 @@ def _screen(page: Page, screen: Screen, scenario: CommunityFluScenario) -> None:
     note = "# Change the values in the shaded column."
     if has_matrices:
         note = "# Choose a matrix. Fill in a probability only to replace that one cell of it."
-    widths = [max(12, *(len(entry.label) + 3 for entry in screen.entries)), 15, 14, 14, 27, 84]
+    widths = [
+        max(12, *(len(entry.label) + 3 for entry in screen.entries)),
+        15,
+        14,
+        18,
+        24,
+        _MEANING_WIDTH,
+    ]
     page.begin(f"# {screen.purpose}", note, widths + [9] * len(MATRICES) * has_matrices)
     titles = ["Label", "Value", "Default", "Unit", "Allowed", "Meaning"]
     titles += list(MATRICES) * has_matrices
-    page.line(titles, ["header", "header right", "header right", "header indented", "header"])
+    page.line(
+        titles,
+        [
+            "header",
+            "header right",
+            "header right",
+            "header indented",
+            *["header"] * 2,
+            "header right",
+        ],
+    )
     page.sheet.freeze_panes(page.row, 0)
     first = page.row
     for entry in screen.entries:
@@ -138,7 +157,8 @@ def _row(page: Page, entry: Entry, value: Any, default: Any) -> None:
             value_at(matrix, entry.location[-2:]) / MATRIX_UNIT for matrix in MATRICES.values()
         ]
     _validate(page, rule, f"{entry.label} must be {allowed}.")
-    page.line(cells, ["label", "entry", "right", "indented", "plain", "prose", "left"])
+    page.make_room(meaning, _MEANING_WIDTH)
+    page.line(cells, ["label", "entry", "right", "indented", "plain", "prose", "right"])
 
 
 def _allowed(declared: dict[str, Any]) -> tuple[str, dict[str, Any]]:

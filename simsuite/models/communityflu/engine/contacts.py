@@ -24,6 +24,7 @@ from simsuite.models.communityflu.engine.layout import (
     Town,
 )
 from simsuite.models.communityflu.engine.luck import draw, unit
+from simsuite.models.communityflu.engine.prefetch import LOOK_AHEAD, prefetch
 
 # Knuth's Poisson method: a level starts at exp(mean), and is multiplied by uniform numbers until
 # it falls to 1. Of a mean too large for exp, the rest is held in reserve.
@@ -93,6 +94,7 @@ def _goes_on(source: Record, bits: np.uint64, level: float, reserve: float) -> b
 def aim(town: Town, rates: Rates, sources: np.ndarray, count: int, contacts: np.ndarray) -> None:
     """Choose the route and the target of each source's next contact."""
     for index in range(count):
+        prefetch(town.people, sources[np.uint64(min(index + LOOK_AHEAD, count - 1))].person)
         source, contact = sources[np.uint64(index)], contacts[np.uint64(index)]
         who = town.people[np.uint64(source.person)]
         limits = rates.profiles[np.uint64(source.profile)].route_limits
@@ -104,13 +106,19 @@ def aim(town: Town, rates: Rates, sources: np.ndarray, count: int, contacts: np.
         start = channel.start + at_home * who.home_start + in_group * who.group_start
         span = channel.span + at_home * (who.home_size - 1) + in_group * (who.group_size - 1)
         own = source.person + at_home * (who.home_start + who.home_rank - source.person)
-        contact.target = person_at(town, pick(start, span, unit(draw(source.bits, _TARGET)), own))
+        contact.target = pick(start, span, unit(draw(source.bits, _TARGET)), own)
+        prefetch(town.listed, max(contact.target - len(town.people), 0))
         contact.source, contact.profile, contact.route = source.person, source.profile, route
         contact.bits = source.bits
+    for index in range(count):  # from positions to people
+        contact = contacts[np.uint64(index)]
+        contact.target = person_at(town, contact.target)
 
 
 @kernel
 def keep_susceptible(onset: np.ndarray, contacts: np.ndarray, count: int) -> int:
+    for index in range(count):
+        prefetch(onset, contacts[np.uint64(index)].target)
     kept = 0
     for index in range(count):
         contact = contacts[np.uint64(index)]

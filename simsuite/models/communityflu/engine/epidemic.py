@@ -27,6 +27,7 @@ from simsuite.models.communityflu.engine.measures import (
     count_towards_closure,
     quarantine_household,
 )
+from simsuite.models.communityflu.engine.prefetch import LOOK_AHEAD, prefetch
 from simsuite.models.communityflu.engine.transmission import infect_contacts
 
 
@@ -149,7 +150,10 @@ def _open_cases(
     today: np.ndarray,
 ) -> None:
     for index in range(len(cases)):
-        case = cases[index]
+        coming = cases[np.uint64(min(index + LOOK_AHEAD, len(cases) - 1))].person
+        prefetch(people, coming)
+        prefetch(onsets, coming)
+        case = cases[np.uint64(index)]
         who = people[np.uint64(case.person)]
         onset = run.day + incubation_days(rules, run, case.person) + 1
         onsets[np.uint64(case.person)] = onset

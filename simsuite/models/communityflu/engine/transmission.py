@@ -39,6 +39,7 @@ from simsuite.models.communityflu.engine.measures import (
     mask_factor,
     school_is_closed,
 )
+from simsuite.models.communityflu.engine.prefetch import LOOK_AHEAD, prefetch
 
 # Bounds the work where p and x are both above 0.999. No risk moves by more than 0.0001.
 _MOST_FURTHER_PICKS = 4096.0
@@ -58,6 +59,7 @@ def infect_contacts(
     """Put those who are infected on the list of the incubating."""
     two_passes = run.is_weekday and run.day <= run.home_until
     for index in range(count):
+        prefetch(town.people, lists.contacts[np.uint64(min(index + LOOK_AHEAD, count - 1))].target)
         contact = lists.contacts[np.uint64(index)]
         if status.onset[np.uint64(contact.target)] != SUSCEPTIBLE:
             continue

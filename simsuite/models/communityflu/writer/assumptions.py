@@ -1,7 +1,5 @@
 """What the model takes for granted, and whose choice each point is."""
 
-import math
-
 from simsuite.models.communityflu.page import Page
 
 _MANUAL, _OURS, _FITTED, _CORRECTED = "the manual", "our choice", "fitted", "corrected"
@@ -101,5 +99,5 @@ def write_assumptions(page: Page) -> None:
         page.row += 1
         page.header([topic, "Source"], 2)
         for source, text in points:
-            page.sheet.set_row(page.row, 3 + 15 * math.ceil(len(text) / _WIDTHS[0]))
+            page.make_room(text, _WIDTHS[0])
             page.line([text, source], "prose")

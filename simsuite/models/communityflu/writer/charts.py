@@ -9,7 +9,7 @@ from simsuite.models.communityflu.page import Page
 BLUE, RED, BLACK, GREY, PALE = "#0072B2", "#D02F1E", "#000000", "#999999", "#A9C4DE"
 RUN_COLOURS = (BLUE, RED)
 RUN_NAMES = ("Without intervention", "With intervention")
-WIDTH, HEIGHT, ROWS = 620, 340, 18  # pixels, and the rows that a chart takes up
+WIDTH, HEIGHT, ROWS = 620, 380, 20  # pixels, and the rows that a chart takes up
 
 _TEXT = {"size": 9, "bold": False, "color": "#404040"}
 _GRID = {"color": "#E3E3E3", "width": 0.75}
@@ -40,7 +40,8 @@ def line_chart(page: Page, title: str, axes: Axes, series: Sequence[Series]) -> 
         chart.add_series(_ranges(axes, each) | look)
     steps = axes.categories[3] - axes.categories[1] + 1
     every = 1 if steps <= 21 else 7 * math.ceil(steps / 105)
-    ticks = {"interval_unit": every, "interval_tick": every, "position_axis": "on_tick"}
+    ticks = {"interval_unit": every, "major_tick_mark": "none", "position_axis": "on_tick"}
+    ticks["num_font"] = _TEXT | {"rotation": 360}  # XlsxWriter's way to say "never slanted"
     return _dress(chart, title, axes, series, ticks)
 
 

@@ -14,7 +14,7 @@ from simsuite.models.communityflu.writer.charts import RUN_COLOURS, RUN_NAMES, A
 
 MOST_SIMULATIONS_DRAWN = 50
 _QUARTILES = {25: ("25th", charts.RED), 50: ("Median", charts.BLACK), 75: ("75th", charts.BLUE)}
-_PAIRS_PER_PRINTED_PAGE = 2
+_PAIRS_PER_PRINTED_PAGE = 4
 
 
 class Curves:
@@ -128,5 +128,6 @@ def write_graphs(book: Book, analysis: Analysis, raw: dict[tuple[int, int], Cell
             page.heading(f"By {PERIODS[period]}: {title}")
             charts.place(page, page.row, 0, *pair)
             page.row += charts.ROWS
+    page.sheet.set_portrait()
     page.sheet.set_h_pagebreaks(headings[_PAIRS_PER_PRINTED_PAGE::_PAIRS_PER_PRINTED_PAGE])
     return all_curves

@@ -73,7 +73,7 @@ def write_validation(page: Page, analysis: Analysis, weekly: Curves) -> Cells:
         note = (
             "Means over all simulations. Compared curves each sum to 1 over the weeks they share."
         )
-    page.begin("Validation", note, [24, 14, 14, 14, 3])
+    page.begin("Validation", note, [24, 14, 22, 14, 3])
     top = page.row + 1
     page.heading("Illness rate by age")
     page.header(["Age", "People", *(run.title() for run in RUNS)])

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from simsuite.models.communityflu.analysis import SIMULATED, Analysis
-from simsuite.models.communityflu.ensemble import EVERYONE
+from simsuite.models.communityflu.ensemble import DAY, EVERYONE
 from simsuite.models.communityflu.groups import STRATA
 from simsuite.models.communityflu.outcomes import Effect
 from simsuite.models.communityflu.page import Page
@@ -15,6 +15,7 @@ from simsuite.models.communityflu.writer.charts import RUN_NAMES
 from simsuite.models.communityflu.writer.economics import OUTCOME_NAMES, Figure, side_by_side
 
 _WIDTHS = [50, 14, 14, 12, 12, 12, 10]
+_NOTABLE_LAST_WEEK = 0.02  # of all illnesses
 _CASES = ("ill", "hospitalised", "deaths")
 _WORKDAYS = ("workdays_illness", "workdays_closure", "workdays_quarantine", "workdays_lost")
 _CONFINED = {
@@ -39,17 +40,23 @@ def write_summary(page: Page, analysis: Analysis, *pictures: Any) -> None:
     )
     page.row += 1
     page.paragraph(_headline(analysis), "bold")
+    if _is_unfinished(analysis):
+        page.paragraph(
+            "The flu is still spreading on the last day, so these figures leave out cases that "
+            "would come later. Raise Days, in sheet Inputs, to see the whole epidemic."
+        )
     page.heading("What was done")
     for sentence in list(_measures(scenario)) or ["Nothing: no intervention is switched on."]:
         page.paragraph(sentence)
     page.heading("What it averted")
     _effects(page, analysis, "In the simulated town", SIMULATED, _CASES)
+    page.row += 1
     _effects(page, analysis, f"In {locale} (corrected)", "corrected", _CASES)
     page.heading("What it cost")
     _effects(page, analysis, f"In {locale} (corrected)", "corrected", _WORKDAYS)
     page.paragraph(
-        "A negative number averted is a cost. The interval covers chance alone, not doubt about "
-        "the inputs. Only illness, school closure and whole-household quarantine are costed.",
+        "A negative number averted is a cost. The 95% interval covers chance alone, not doubt "
+        "about the inputs. Only illness, closure and whole-household quarantine are costed.",
         "note",
     )
     page.heading("By the manual's own formulas")
@@ -65,6 +72,11 @@ def write_summary(page: Page, analysis: Analysis, *pictures: Any) -> None:
     for index, picture in enumerate(pictures):
         charts.place(page, 3 + index * charts.ROWS, len(_WIDTHS) + 1, picture)
     page.sheet.fit_to_pages(1, 1)
+
+
+def _is_unfinished(analysis: Analysis) -> bool:
+    curves = analysis.mean_curves(DAY)[:, EVERYONE]
+    return bool((curves[:, -7:].sum(axis=1) > _NOTABLE_LAST_WEEK * curves.sum(axis=1)).any())
 
 
 def _count(number: int, thing: str) -> str:
@@ -139,7 +151,7 @@ def _measures(scenario: CommunityFluScenario) -> Iterator[str]:
 
 def _effects(page: Page, analysis: Analysis, title: str, method: str, names: Iterable[str]) -> None:
     page.sheet.set_row(page.row, 32)
-    page.header([title, *RUN_NAMES, "Averted", "95% interval: from", "to", "Share averted"])
+    page.header([title, *RUN_NAMES, "Averted", "95% low", "95% high", "Share averted"])
     for name in names:
         effect = analysis.effects[method, name]
         share = effect.averted / effect.baseline if effect.baseline else math.nan
