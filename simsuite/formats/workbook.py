@@ -1,11 +1,8 @@
 """Reading workbooks: .xlsx, .xlsm, .xls and .ods, with formulas by their stored values."""
 
-import html
 import io
-import re
 import zipfile
 import zlib
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +14,19 @@ from simsuite.core.reading import Reading
 from simsuite.formats.sheet import Row, Sheet, Unusable
 from simsuite.formats.text import fold
 from simsuite.formats.values import decimal_mark
+from simsuite.formats.worksheet_xml import corner_beyond, elements, unusable_cells
 
-# calamine shows both of these kinds of cell as empty, which could pass for "take the default".
-_FORMULA_OR_ERROR = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"([^>]*)(?<!/)>(<f\b[^>]*?(?:/>|>[^<]*</f>))?(?:<v>([^<]*)</v>)?'
-)
-_NO_STORED_VALUE = (
-    "this formula has no stored value. Open the file in Excel or LibreOffice and save it."
+MAX_CELLS = 20_000_000  # in the rectangle from A1 to a sheet's last value
+
+# All that calamine and zipfile raise on a file that is cut, mangled or encrypted.
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    RuntimeError,
+    ValueError,
 )
 
 
@@ -39,7 +42,9 @@ class Workbook:
             if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
                 raise InputError.at(path, f"it unpacks to over {MAX_UNPACKED_BYTES >> 20} MiB.")
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        except (CalamineError, zipfile.BadZipFile, NotImplementedError):
+        except InputError:
+            raise
+        except _DAMAGE:
             message = "this is not a whole, unencrypted workbook (.xlsx, .xlsm, .xls or .ods)."
             raise InputError.at(path, message) from None
         self.names: list[str] = self._book.sheet_names
@@ -55,9 +60,13 @@ class Workbook:
 
     def _read(self, name: str) -> Sheet:
         try:
+            xml = self._sheet_xml(name)
+            self._check_extent(name, xml)
             cells = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            unusable = list(self._unusable_cells(name))
-        except (CalamineError, zipfile.BadZipFile, zlib.error) as error:
+            unusable = unusable_cells(xml, self._part("xl/workbook.xml"))
+        except InputError:
+            raise
+        except _DAMAGE as error:
             raise InputError.at(f"{self.path}, sheet {name}", f"it is damaged ({error}).") from None
         rows: dict[int, list[Any]] = {
             number: [cell.strip() if isinstance(cell, str) else cell for cell in row]
@@ -72,35 +81,26 @@ class Workbook:
         texts = {cell for row in filled for cell in row.cells if isinstance(cell, str)}
         return Sheet(str(self.path), name, filled, decimal_mark(texts, "usual"))
 
-    def _unusable_cells(self, name: str) -> Iterator[tuple[int, int, str]]:
-        xml = self._sheet_xml(name)
-        if b"<f" not in xml and b't="e"' not in xml:
-            return
-        for letters, number, attributes, formula, value in _FORMULA_OR_ERROR.findall(xml):
-            if b't="e"' in attributes:
-                reason = f"the cell shows the error {value.decode(errors='replace')}."
-            elif formula and not value and b't="str"' not in attributes:
-                reason = _NO_STORED_VALUE
-            else:
-                continue
-            column = sum((letter - 64) * 26**i for i, letter in enumerate(letters[:3][::-1])) - 1
-            yield int(number), column, reason
+    def _check_extent(self, name: str, xml: bytes) -> None:
+        """calamine fills in the whole rectangle, so one far cell could take all the memory."""
+        if corner := corner_beyond(xml, MAX_CELLS):
+            message = (
+                f"its values reach out to {corner}, which makes over {MAX_CELLS:,} cells. "
+                "Clear what lies far from the table."
+            )
+            raise InputError.at(f"{self.path}, sheet {name}", message)
+
+    def _part(self, name: str) -> bytes:
+        return (
+            self._archive.read(name) if self._archive and name in self._archive.NameToInfo else b""
+        )
 
     def _sheet_xml(self, name: str) -> bytes:
-        if self._archive is None:
-            return b""
-        try:
-            sheets = _elements(self._archive.read("xl/workbook.xml"), "sheet")
-            links = _elements(self._archive.read("xl/_rels/workbook.xml.rels"), "Relationship")
-            link = next(sheet["id"] for sheet in sheets if sheet["name"] == name)
-            target = next(each["Target"] for each in links if each["Id"] == link)
-            return self._archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-        except (KeyError, StopIteration):  # not the .xlsx layout
-            return b""
-
-
-def _elements(xml: bytes, tag: str) -> list[dict[str, str]]:
-    return [
-        {key: html.unescape(value) for key, value in re.findall(r'(\w+)="([^"]*)"', element)}
-        for element in re.findall(rf"<(?:\w+:)?{tag}\s[^>]*>", xml.decode(errors="replace"))
-    ]
+        """Empty if the workbook is not of the .xlsx kind."""
+        sheets = elements(self._part("xl/workbook.xml"), "sheet")
+        link = next((sheet.get("id") for sheet in sheets if sheet.get("name") == name), None)
+        for each in elements(self._part("xl/_rels/workbook.xml.rels"), "Relationship"):
+            if each.get("Id") == link:
+                target = each.get("Target", "")
+                return self._part(target[1:] if target.startswith("/") else f"xl/{target}")
+        return b""
