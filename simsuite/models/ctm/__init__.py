@@ -1,7 +1,7 @@
 """CTM, the Covid19 Transmission Model: SVEIR by age, with parameters that change monthly."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
 from types import MappingProxyType
@@ -10,6 +10,7 @@ from typing import Any
 from simsuite.core.model import LEGACY, Chart, Job, Model, Option, Output, Sample, Simulation
 from simsuite.core.reading import Reading
 from simsuite.core.results import Results
+from simsuite.core.tables import Table
 from simsuite.models.ctm.layout import OUTCOMES
 from simsuite.models.ctm.reader import is_parameter_workbook, read_parameters
 from simsuite.models.ctm.scenario import CtmScenario
@@ -89,6 +90,11 @@ class Ctm(Model[CtmScenario]):
         from simsuite.models.ctm.simulation import Deterministic, MonteCarlo
 
         return MonteCarlo(job) if job.scenario.monte_carlo else Deterministic(job)
+
+    def summarise(self, scenarios: Sequence[CtmScenario]) -> Table:
+        from simsuite.models.ctm.simulation import summarise_together
+
+        return summarise_together(scenarios)
 
     def figures(self, results: Results) -> Iterator[Chart]:
         from simsuite.models.ctm.figures import draw_figures

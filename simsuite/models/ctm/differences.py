@@ -18,9 +18,9 @@ def differences_from_the_original(scenario: "CtmScenario") -> Iterator[str]:
         )
     if faults := "; ".join(_faults_in_play(scenario)):
         if scenario.legacy:
-            yield f"--legacy keeps these faults: {faults}."
+            yield f"--legacy keeps these faults of the original: {faults}."
         else:
-            yield f"mended here, and kept by --legacy: {faults}."
+            yield f"these faults of the original are mended (--legacy keeps them): {faults}."
 
 
 def _ignored_by_the_original(scenario: "CtmScenario") -> Iterator[str]:

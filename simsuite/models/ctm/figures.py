@@ -91,5 +91,5 @@ def _mark_time(axes: Any, months: int) -> None:
         label.set(rotation=45, horizontalalignment="right", rotation_mode="anchor")
     zero = axes.get_xlim()[0]
     days = axes.secondary_xaxis("top", functions=(lambda x: x - zero, lambda day: day + zero))
-    days.set_xlabel("Time (days)")
+    days.set(xlabel="Time (days)", zorder=3)
     axes.set_xlabel("Date")

@@ -22,7 +22,7 @@ _SLACK = 1e-12  # shares that sum to 1 on paper may miss it in binary
 
 Reproduction = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
-Count = Annotated[float, Field(ge=-1e15, le=1e15)]
+Count = Annotated[float, Field(ge=-(10**12), le=10**12)]
 
 
 class Region(Parameters):
@@ -102,7 +102,7 @@ def _monthly(description: str, unit: str = "") -> Any:
 
 
 def _duration(description: str, default: float) -> Any:
-    return parameter(description, default, unit="days", gt=0, le=1e15)
+    return parameter(description, default, unit="days", gt=0)
 
 
 class CtmScenario(Scenario):
@@ -145,7 +145,7 @@ class CtmScenario(Scenario):
     @property
     def fastest_rate(self) -> float:
         """A bound, per day, on how fast any compartment empties, in any run."""
-        r0 = max(*self.r0_symptomatic, *self.r0_asymptomatic, 1.0)
+        r0 = max(max(self.r0_symptomatic), max(self.r0_asymptomatic), 1.0)
         durations = self.exposed_days, self.recovered_immunity_days, self.vaccine_immunity_days
         fastest = max(r0 / self.infectious_days, 1 / min(durations), *self.death_rate.by_case)
         half = self.variation / 200 * self.monte_carlo

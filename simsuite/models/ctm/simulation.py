@@ -1,7 +1,8 @@
 """Running a scenario: once, or many times with varied parameters."""
 
+import itertools
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,9 +15,10 @@ from simsuite.models.ctm.engine.monte_carlo import draw_values, gather_curves
 from simsuite.models.ctm.engine.runs import Record
 from simsuite.models.ctm.observed import observed_series
 from simsuite.models.ctm.scenario import CtmScenario
-from simsuite.models.ctm.solver import Solver
+from simsuite.models.ctm.solver import Solver, values_of
 
 _CHUNK_WORK = 100_000  # run-days, at ordinary rates
+_TOGETHER = 16  # deterministic scenarios in a call, whose curves then stay in the cache
 _SHARES = ("fraction_symptomatic", "symptomatic_treated", "asymptomatic_treated")
 
 
@@ -27,6 +29,34 @@ class Batch(NamedTuple):
     curve_sums: np.ndarray | None = None  # deviations and their squares, over the runs
 
 
+def _errors(scenario: CtmScenario, record: Record) -> np.ndarray:
+    if scenario.observed is None:
+        return np.full(len(record.curves), np.nan)
+    series = observed_series(scenario.observed, "confirmed", record.curves.shape[1])
+    return series.error(record.curves[..., layout.CONFIRMED])
+
+
+def summarise_together(scenarios: Sequence[CtmScenario]) -> Table:
+    """Deterministic scenarios' summary rows. Neighbours with one start share a kernel call."""
+    outcomes, errors, curves = [], [], np.empty((0, 0))
+    for _, neighbours in itertools.groupby(scenarios, _setting):
+        alike = list(neighbours)
+        solver, values = Solver(alike[0]), values_of(alike)
+        if curves.shape[1] != solver.days:
+            curves = np.empty((_TOGETHER, solver.days, len(layout.CURVES)))
+        for first in range(0, len(alike), _TOGETHER):
+            record = solver.solve(values[first : first + _TOGETHER], curves=curves)
+            outcomes.append(record.outcomes)
+            errors.append(_errors(alike[0], record))
+    ones = np.ones(len(scenarios), np.int64)
+    return tables.summary_table(ones, np.concatenate(outcomes), np.concatenate(errors))
+
+
+def _setting(scenario: CtmScenario) -> tuple[int, ...]:
+    """`replace` shares the groups that it leaves alone, so their identity is test enough."""
+    return scenario.months, id(scenario.region), id(scenario.initial), id(scenario.observed)
+
+
 class CtmSimulation(Simulation[CtmScenario, Batch]):
     """What both kinds of run share."""
 
@@ -34,14 +64,9 @@ class CtmSimulation(Simulation[CtmScenario, Batch]):
         self.solver = Solver(self.scenario)
         self.keep = ["stocks"] if "compartments" in self.job.tables else []
 
-    def errors(self, record: Record) -> np.ndarray:
-        if (observed := self.scenario.observed) is None:
-            return np.full(len(record.curves), np.nan)
-        series = observed_series(observed, "confirmed", self.solver.days)
-        return series.error(record.curves[..., layout.CONFIRMED])
-
     def tabulate(self, batch: Batch) -> Rows:
-        yield "summary", tables.summary_table(batch.replicates, batch.record.outcomes, batch.errors)
+        numbers = np.arange(batch.replicates.start + 1, batch.replicates.stop + 1)
+        yield "summary", tables.summary_table(numbers, batch.record.outcomes, batch.errors)
 
     def write(self, output: Output, tables: Mapping[str, Table], path: Path) -> None:
         from simsuite.models.ctm.writer import write_workbook
@@ -53,7 +78,7 @@ class Deterministic(CtmSimulation):
     def simulate(self, replicates: range) -> Batch:
         flows = [] if self.job.tables.isdisjoint(("model_results", "flows")) else ["flows"]
         record = self.solver.solve(keep=self.keep + flows)
-        return Batch(replicates[:1], record, self.errors(record))
+        return Batch(replicates[:1], record, _errors(self.scenario, record))
 
     def accumulate(self, batch: Batch) -> Rows:
         wanted, record = self.job.tables, batch.record
@@ -134,7 +159,7 @@ class MonteCarlo(CtmSimulation):
             sums = np.zeros((2, *self.curves.centre.shape))
             first = replicates.start - self.job.replicates.start
             gather_curves(record.curves, self.curves.centre, sums, self.by_run, first)
-        return Batch(replicates, record, self.errors(record), sums)
+        return Batch(replicates, record, _errors(self.scenario, record), sums)
 
     def accumulate(self, batch: Batch) -> Rows:
         self.flows.add(batch.record.deviations, batch.record.squares)

@@ -1,6 +1,8 @@
 """A Scenario as the engine's arrays, and solutions for it or for variants of its values."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from itertools import chain
+from operator import attrgetter
 
 import numpy as np
 
@@ -12,6 +14,15 @@ from simsuite.models.ctm.months import month_starts
 from simsuite.models.ctm.scenario import CtmScenario
 
 _LEFT_OUT = np.empty((0, ROWS, WIDTH))
+_INFECTION, _MONTHLY = attrgetter(*layout.INFECTION), attrgetter(*layout.MONTHLY)
+
+
+def values_of(scenarios: Sequence[CtmScenario]) -> np.ndarray:
+    """A row of the engine's values for each of some scenarios with equally many months."""
+    fixed = np.array([[*_INFECTION(each), *each.death_rate.by_case] for each in scenarios])
+    monthly = np.fromiter(chain.from_iterable(chain.from_iterable(map(_MONTHLY, scenarios))), float)
+    by_month = monthly.reshape(len(scenarios), layout.PER_MONTH, -1).transpose(0, 2, 1)
+    return np.concatenate([fixed, by_month.reshape(len(scenarios), -1)], axis=1)
 
 
 class Solver:
@@ -22,13 +33,9 @@ class Solver:
     """
 
     def __init__(self, scenario: CtmScenario) -> None:
-        fields, region = vars(scenario), scenario.region
-        starts = month_starts(scenario.months)
+        region, starts = scenario.region, month_starts(scenario.months)
         self.days = scenario.days
-        values = [fields[name] for name in layout.INFECTION] + scenario.death_rate.by_case
-        for month in zip(*(fields[name] for name in layout.MONTHLY), strict=True):
-            values += month
-        self.values = np.array(values)
+        self.values = values_of([scenario])[0]
         counts = list(vars(scenario.initial).values())
         everyone = np.array([[max(0.0, region.population - sum(counts)), *counts]])
         self._start = everyone[..., None] * np.array((*region.shares, 0.0))

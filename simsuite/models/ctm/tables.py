@@ -27,8 +27,8 @@ def _dated(day: np.ndarray) -> dict[str, Column]:
     return {"day": day, "date": FIRST_DAY + day}
 
 
-def summary_table(replicates: range, outcomes: np.ndarray, errors: np.ndarray) -> Table:
-    table = {"replicate": np.arange(replicates.start + 1, replicates.stop + 1)}
+def summary_table(replicates: np.ndarray, outcomes: np.ndarray, errors: np.ndarray) -> Table:
+    table = {"replicate": replicates}
     table.update(zip(OUTCOMES, outcomes.T, strict=True))
     table["confirmed_error"] = errors
     return table
