@@ -68,5 +68,6 @@ def corner_beyond(xml: bytes, most_cells: int) -> str | None:
     if not re.search(rb' r="(?:[A-Z]{3}\d|[A-Z]+\d{5})', xml):  # within ZZ9999: 7 million
         return None
     cells = _cells(xml)
-    rows, column = (max((cell[axis] for cell in cells), default=0) for axis in (0, 1))
+    rows = max((row for row, *_ in cells), default=0)
+    column = max((column for _, column, *_ in cells), default=0)
     return f"{column_letters(column)}{rows}" if rows * (column + 1) > most_cells else None
