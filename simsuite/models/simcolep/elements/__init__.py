@@ -1,0 +1,1 @@
+"""The elements of an input file, each declared once under the manual's name."""

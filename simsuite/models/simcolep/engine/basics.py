@@ -1,0 +1,56 @@
+"""Small parts that both phases use."""
+
+from typing import Any
+
+import numpy as np
+
+from simsuite.core.kernel import kernel
+
+NEVER = np.inf
+# Ids are stored in 32 bits, and widened for a call, so that the callee is compiled only once.
+wide: Any = np.int64
+
+NOBODY = wide(-1)  # also: no household, no spell, no row
+
+
+def named(count: int) -> list[Any]:
+    """Values for named constants. As plain ints, each would compile its callee once more."""
+    return list(np.arange(count))
+
+
+def record(**fields: Any) -> np.dtype:
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+@kernel(inline=True)
+def keyed(key: np.uint64, number: int) -> np.uint64:
+    """The given number of a SplitMix64 sequence, which needs no earlier one to be drawn."""
+    bits = key + np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return bits ^ bits >> np.uint64(31)
+
+
+@kernel(inline=True)
+def keyed_uniform(key: np.uint64, number: int) -> float:
+    """A uniform number that belongs to a person or a household, whoever else draws one."""
+    return float(np.int64(keyed(key, number) >> np.uint64(11))) * 2.0**-53
+
+
+@kernel(inline=True)
+def count_up_to(rising: np.ndarray, value: float) -> int:
+    """How many of the sorted values are at most this one."""
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) >> 1
+        if rising[middle] <= value:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel(inline=True)
+def age_class(age: float, width: float, classes: int) -> int:
+    """The tables' class for someone alive, which is never the open last one."""
+    return min(int(age / width + 1e-9), classes - 2)

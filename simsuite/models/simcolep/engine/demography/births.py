@@ -1,0 +1,146 @@
+"""The founders, and the births that keep the population at its given size."""
+
+import numpy as np
+
+from simsuite.core.kernel import kernel
+from simsuite.core.streams import below, uniform
+from simsuite.models.simcolep.engine.basics import NOBODY, count_up_to, wide
+from simsuite.models.simcolep.engine.demography.households import found_household, join
+from simsuite.models.simcolep.engine.demography.moves import TRIES
+from simsuite.models.simcolep.engine.demography.society import (
+    FEMALE,
+    MALE,
+    WIFE,
+    Society,
+    step_of,
+)
+from simsuite.models.simcolep.engine.functions import age_at_death, draw, evaluate
+from simsuite.models.simcolep.engine.reference import by_reference
+
+
+@kernel
+def _add_person(society: Society, sex: int, age: float, earliest_step: int) -> int:
+    """Someone without family or home, whose death and move are settled at once."""
+    customs, now = society.customs, society.now
+    person = now.total.people
+    now.total.people = society.older[0] = person + 1
+    now.living += 1
+    society.bands[0].people[sex] += 1
+    society.status[person] = sex
+
+    who, u = society.people[person], uniform(society.stream)
+    who.birth = now.time - age
+    life = age_at_death(customs.functions, customs.survival[sex], who.birth, age, customs.oldest, u)
+    who.death = who.birth + life
+    who.parent[MALE] = who.parent[FEMALE] = who.first_child = NOBODY
+    who.spouse = who.last_marriage = who.spell = NOBODY
+    due = society.agenda[step_of(customs, who.death, earliest_step)]
+    who.next_to_die, due.deaths = due.deaths, person
+
+    moving_age = draw(customs.functions, customs.moving_age[sex], now.time, society.stream)
+    if age <= moving_age < life:
+        due = society.agenda[step_of(customs, who.birth + moving_age, earliest_step)]
+        who.next_to_move, due.moves = due.moves, person
+    return person
+
+
+@kernel
+def draw_founders(state: Society, sexes: np.ndarray, ages: np.ndarray) -> None:
+    society = by_reference(state)
+    customs = society.customs
+    for index in range(len(ages)):
+        sex = sexes[index] = MALE if uniform(society.stream) < customs.sexratio else FEMALE
+        age = draw(customs.functions, customs.founder_age[sex], 0.0, society.stream)
+        ages[index] = min(age, customs.oldest)
+
+
+@kernel
+def settle_founders(state: Society, sexes: np.ndarray, ages: np.ndarray) -> None:
+    """Add the founders, given eldest first, and fill households with them in random order."""
+    society = by_reference(state)
+    customs, waiting = society.customs, society.chosen
+    for index in range(len(ages)):
+        waiting[index] = _add_person(society, sexes[index], ages[index], society.now.step)
+    household, room = NOBODY, 0.0
+    for left in range(len(ages), 0, -1):
+        if room < 0.5:
+            household = found_household(society)
+            room = draw(customs.functions, customs.founder_household, 0.0, society.stream)
+        place = below(society.stream, left)
+        join(society, waiting[place], household)
+        waiting[place] = waiting[left - 1]
+        room -= 1.0
+
+
+@kernel(inline=True)
+def _fertility(society: Society, woman: int) -> float:
+    customs, time = society.customs, society.now.time
+    return evaluate(customs.functions, customs.fertility, time - society.people[woman].birth, time)
+
+
+@kernel(inline=True)
+def _try_for_mother(society: Society, peaks: np.ndarray, bands: np.ndarray) -> int:
+    """A wife by her weight: a band by its cumulative bound, a wife in it, and then rejection."""
+    stream, older = society.stream, society.older
+    for _ in range(TRIES):
+        band = count_up_to(bands, uniform(stream) * bands[-1])
+        if band == len(bands):
+            break
+        first, count = older[band + 1], older[band] - older[band + 1]
+        woman = first + below(stream, count)
+        while society.status[woman] != WIFE:
+            woman = first + below(stream, count)
+        if uniform(stream) * peaks[band] < _fertility(society, woman):
+            return woman
+    return NOBODY
+
+
+@kernel(inline=True)
+def _weigh_all_wives(society: Society, peaks: np.ndarray) -> int:
+    """List the wives in fertile bands with their cumulative weights; returns how many."""
+    count, total = 0, 0.0
+    for band in range(len(peaks)):
+        if peaks[band] > 0.0 and society.bands[band].people[WIFE]:
+            for woman in range(society.older[band + 1], society.older[band]):
+                weight = _fertility(society, woman) if society.status[woman] == WIFE else 0.0
+                if weight > 0.0:
+                    total += weight
+                    society.chosen[count], society.weights[count] = woman, total
+                    count += 1
+    return count
+
+
+@kernel
+def _bear_child(society: Society, mother: int) -> None:
+    people = society.people
+    sex = MALE if uniform(society.stream) < society.customs.sexratio else FEMALE
+    child = _add_person(society, sex, 0.0, society.now.step + 1)
+    for side, parent in enumerate((wide(people[mother].spouse), mother)):
+        people[child].parent[side] = parent
+        people[child].next_sibling[side] = people[parent].first_child
+        people[parent].first_child = child
+    join(society, child, wide(people[mother].household))
+
+
+@kernel
+def give_birth(society: Society) -> None:
+    customs, now = society.customs, society.now
+    peaks = customs.fertility_peaks[customs.fertility_era[now.step]]
+    bands, total = society.weights[: len(peaks)], 0.0
+    for band in range(len(peaks)):
+        total += peaks[band] * society.bands[band].people[WIFE]
+        bands[band] = total
+    while now.living < customs.population[now.step]:
+        mother = _try_for_mother(society, peaks, bands)
+        if mother == NOBODY:
+            break
+        _bear_child(society, mother)
+    else:
+        return
+
+    wives = _weigh_all_wives(society, peaks)
+    if wives == 0 and now.barren_step == NOBODY:
+        now.barren_step = now.step
+    while wives and now.living < customs.population[now.step]:
+        u = uniform(society.stream) * society.weights[wives - 1]
+        _bear_child(society, society.chosen[count_up_to(society.weights[: wives - 1], u)])

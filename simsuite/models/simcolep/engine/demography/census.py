@@ -1,0 +1,128 @@
+"""A history's people, person-years and households at the record times."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simsuite.core.kernel import kernel
+from simsuite.models.simcolep.engine.basics import NOBODY, age_class
+from simsuite.models.simcolep.engine.demography.history import History
+from simsuite.models.simcolep.engine.demography.society import FEMALE, MARRIED, Society
+
+LARGEST_SIZE = 15  # the tables' last household size, which takes in all above it
+VITAL_EVENTS = ("deaths", "births", "marriages", "households_founded", "households_ended")
+
+
+class Records(NamedTuple):
+    edges: np.ndarray  # the record times, after the start of the first interval
+    interval: float
+    class_width: float
+    classes: int
+
+
+class Census(NamedTuple):
+    """Each by record first."""
+
+    people: np.ndarray  # by age class: males, females, married males, married females
+    person_years: np.ndarray  # by age class
+    households: np.ndarray  # by size: households, people
+    moves: np.ndarray  # by age class and reason
+    events: np.ndarray  # by VITAL_EVENTS
+
+
+@kernel(inline=True)
+def _records_before(records: Records, time: float) -> int:
+    """How many record times lie before this one."""
+    times = records.edges[1:]
+    if time > times[-1]:
+        return len(times)
+    count = int(max(time - times[0], 0.0) / records.interval)
+    return count + (times[count] < time)
+
+
+@kernel(inline=True)
+def _count(
+    records: Records, counts: np.ndarray, column: int, birth: float, start: float, end: float
+) -> None:
+    for row in range(_records_before(records, start), _records_before(records, end)):
+        group = age_class(records.edges[row + 1] - birth, records.class_width, records.classes)
+        counts[row, group, column] += 1
+
+
+@kernel(inline=True)
+def _add_years(records: Records, years: np.ndarray, birth: float, death: float) -> None:
+    edges = records.edges
+    time, end = max(birth, edges[0], 0.0), min(death, edges[-1])
+    if time >= end:
+        return
+    row = _records_before(records, time)
+    group = age_class(time - birth, records.class_width, records.classes)
+    while time < end:
+        birthday = birth + (group + 1) * records.class_width if group < records.classes - 2 else end
+        until = min(edges[row + 1], birthday, end)
+        years[row, group] += until - time
+        row, group, time = row + (until == edges[row + 1]), group + (until == birthday), until
+
+
+@kernel
+def _count_people(history: History, records: Records, census: Census) -> None:
+    people = history.people
+    for person in range(len(people)):
+        who = people[person]
+        if who.death > records.edges[0]:
+            sex = history.status[person] & FEMALE
+            _count(records, census.people, sex, who.birth, who.birth, who.death)
+            _add_years(records, census.person_years, who.birth, who.death)
+    for marriage in history.marriages:
+        end = min(people[marriage.partner[0]].death, people[marriage.partner[1]].death)
+        for sex in range(2):
+            birth = people[marriage.partner[sex]].birth
+            _count(records, census.people, sex + MARRIED, birth, marriage.time, end)
+
+
+@kernel
+def _count_households(
+    history: History, records: Records, census: Census, change: np.ndarray
+) -> None:
+    for household in range(len(history.first_stay) - 1):
+        first, last = len(change), -1
+        for stay in history.stays[
+            history.first_stay[household] : history.first_stay[household + 1]
+        ]:
+            if stay.end > records.edges[1]:
+                start, end = (
+                    _records_before(records, stay.start),
+                    _records_before(records, stay.end),
+                )
+                change[start] += 1
+                change[end] -= 1
+                first, last = min(first, start), max(last, end)
+        size = 0
+        for row in range(first, last + 1):
+            size, change[row] = size + change[row], 0
+            if size:
+                census.households[row, min(size, LARGEST_SIZE) - 1, 0] += 1
+                census.households[row, min(size, LARGEST_SIZE) - 1, 1] += size
+
+
+def _vital_events(society: Society, history: History, records: Records) -> np.ndarray:
+    row, rows = society.customs.record_row, len(records.edges) - 1
+    columns = [np.diff(np.searchsorted(history.deaths, records.edges))]
+    for name in ("people", "marriages", "households", "households_ended"):
+        by_step = np.diff(society.totals[name], prepend=society.now.founded[name])
+        columns.append(np.bincount(row[row != NOBODY], by_step[row != NOBODY], rows))
+    return np.column_stack(columns).astype(np.int64)
+
+
+def take_census(society: Society, history: History, records: Records) -> Census:
+    rows = len(records.edges) - 1
+    census = Census(
+        np.zeros((rows, records.classes, 4), np.int64),
+        np.zeros((rows, records.classes)),
+        np.zeros((rows, LARGEST_SIZE, 2), np.int64),
+        society.moves,
+        _vital_events(society, history, records),
+    )
+    _count_people(history, records, census)
+    _count_households(history, records, census, np.zeros(rows + 1, np.int64))
+    return census

@@ -1,0 +1,127 @@
+"""Deaths, and the moves of the widowed, of couples and of the young."""
+
+from simsuite.core.kernel import kernel
+from simsuite.core.streams import below, uniform
+from simsuite.models.simcolep.engine.basics import NOBODY, count_up_to, wide
+from simsuite.models.simcolep.engine.demography.households import (
+    found_household,
+    leave,
+    live_by_themselves,
+    move,
+)
+from simsuite.models.simcolep.engine.demography.society import (
+    ALONE,
+    DEAD,
+    FEMALE,
+    FOR_SPLIT,
+    WIDOWED,
+    Society,
+    set_status,
+)
+from simsuite.models.simcolep.engine.functions import evaluate
+
+TRIES = 200  # of rejection sampling, before all weights are summed instead
+
+
+@kernel(inline=True)
+def _household_of_a_child(society: Society, parent: int) -> int:
+    """That of a uniformly chosen living child who lives elsewhere."""
+    sex, child = society.status[parent] & FEMALE, society.people[parent].first_child
+    chosen, seen = NOBODY, 0
+    while child != NOBODY:
+        household = society.people[child].household
+        if household != NOBODY and household != society.people[parent].household:
+            seen += 1
+            if below(society.stream, seen) == 0:
+                chosen = household
+        child = society.people[child].next_sibling[sex]
+    return chosen
+
+
+@kernel
+def bury_the_dead(society: Society) -> None:
+    customs, people, widowed = society.customs, society.people, 0
+    person = wide(society.agenda[society.now.step].deaths)
+    while person != NOBODY:
+        leave(society, person)
+        set_status(society, person, society.status[person] & FEMALE | DEAD)
+        society.now.living -= 1
+        spouse = people[person].spouse
+        if spouse != NOBODY:
+            people[spouse].spouse = NOBODY
+            set_status(society, spouse, society.status[spouse] & FEMALE)
+            society.chosen[widowed] = spouse
+            widowed += 1
+        person = people[person].next_to_die
+    for person in society.chosen[:widowed]:
+        if (
+            society.status[person] < DEAD
+            and society.households[people[person].household].members <= customs.widowed_household
+            and uniform(society.stream) < customs.widowed_move[society.status[person]]
+        ):
+            household = _household_of_a_child(society, person)
+            if household != NOBODY:
+                move(society, person, household, WIDOWED)
+
+
+@kernel
+def split_households(society: Society) -> None:
+    marriage = society.agenda[society.now.step].splits
+    while marriage != NOBODY:
+        partner = society.marriages[marriage].partner
+        husband, wife = wide(partner[0]), wide(partner[1])
+        both_live = society.status[husband] < DEAD and society.status[wife] < DEAD
+        if both_live and not live_by_themselves(society, husband, wife):
+            household = found_household(society)
+            move(society, husband, household, FOR_SPLIT)
+            move(society, wife, household, FOR_SPLIT)
+        marriage = society.marriages[marriage].next_to_split
+
+
+@kernel(inline=True)
+def _weight(society: Society, size: int) -> float:
+    customs = society.customs
+    return evaluate(customs.functions, customs.household_weight, float(size), society.now.time)
+
+
+@kernel
+def _another_household(society: Society, own: int) -> int:
+    """One chosen by the weight of its size; none if all weights are 0."""
+    now = society.now
+    while now.weighed_up_to < now.total.largest_household:
+        now.weighed_up_to += 1
+        now.heaviest = max(now.heaviest, _weight(society, now.weighed_up_to))
+    if now.heaviest == 0.0:
+        return NOBODY
+    for _ in range(TRIES):
+        household = society.occupied[below(society.stream, now.occupied)]
+        weight = _weight(society, society.households[household].members)
+        if household != own and uniform(society.stream) * now.heaviest < weight:
+            return household
+    total = 0.0
+    for slot in range(now.occupied):
+        household = society.occupied[slot]
+        if household != own:
+            total += max(_weight(society, society.households[household].members), 0.0)
+        society.weights[slot] = total
+    slot = count_up_to(society.weights[: now.occupied], uniform(society.stream) * total)
+    return society.occupied[slot] if slot < now.occupied else NOBODY
+
+
+@kernel
+def move_without_marriage(society: Society) -> None:
+    customs = society.customs
+    society.now.weighed_up_to, society.now.heaviest = 0, 0.0
+    person = wide(society.agenda[society.now.step].moves)
+    while person != NOBODY:
+        who = society.people[person]
+        if society.status[person] < DEAD and (who.spouse == NOBODY or customs.married_move):
+            household = NOBODY
+            if uniform(society.stream) >= customs.found_alone:
+                household = _another_household(society, wide(who.household))
+            if household == NOBODY:
+                household = found_household(society)
+            move(society, person, household, ALONE)
+            if who.spouse != NOBODY:
+                move(society, wide(who.spouse), household, ALONE)
+        person = who.next_to_move

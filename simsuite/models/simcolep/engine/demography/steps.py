@@ -1,0 +1,112 @@
+"""The demographic steps, from the founders to the end of the run."""
+
+from typing import Any
+
+import numpy as np
+
+from simsuite.core.errors import RunError
+from simsuite.core.kernel import kernel
+from simsuite.core.streams import Stream
+from simsuite.models.simcolep.engine.basics import NOBODY
+from simsuite.models.simcolep.engine.demography import society as types
+from simsuite.models.simcolep.engine.demography.births import (
+    draw_founders,
+    give_birth,
+    settle_founders,
+)
+from simsuite.models.simcolep.engine.demography.marriage import marry
+from simsuite.models.simcolep.engine.demography.moves import (
+    bury_the_dead,
+    move_without_marriage,
+    split_households,
+)
+from simsuite.models.simcolep.engine.demography.society import Customs, Society, grow_older
+from simsuite.models.simcolep.engine.reference import by_reference
+
+MOST_RECORDS = 2**29  # of people or spells: an event holds such an index in 29 bits
+
+
+@kernel(inline=True)
+def _has_room(society: Society) -> bool:
+    """Whether the arrays can take all that one step could add."""
+    total = society.now.total
+    crowd = max(society.now.living, society.customs.population[society.now.step])
+    return (
+        total.people + crowd <= len(society.people)
+        and total.spells + crowd <= len(society.spells)
+        and total.marriages + crowd <= len(society.marriages)
+        and total.households + 2 * crowd <= len(society.households)
+    )
+
+
+@kernel
+def _run_steps(state: Society) -> None:
+    society = by_reference(state)
+    now, times = society.now, society.customs.times
+    while now.step < len(times) and _has_room(society):
+        now.time = times[now.step]
+        grow_older(society)
+        bury_the_dead(society)
+        split_households(society)
+        move_without_marriage(society)
+        marry(society)
+        give_birth(society)
+        society.totals[now.step] = now.total
+        now.step += 1
+
+
+def _empty_society(
+    customs: Customs, stream: Stream, people: int, cells: tuple[int, int]
+) -> Society:
+    crowd, bands = int(customs.population.max()), customs.fertility_peaks.shape[1]
+    steps = len(customs.times)
+    now = np.zeros(1, types.NOW)[0]
+    now.barren_step = NOBODY
+    return Society(
+        customs,
+        stream,
+        now,
+        people=np.empty(people + crowd, types.PERSON),
+        status=np.empty(people + crowd, np.uint8),
+        households=np.empty(people // 2 + 3 * crowd, types.HOUSEHOLD),
+        occupied=np.empty(crowd + 1, np.int32),
+        spells=np.empty(3 * people + crowd, types.SPELL),
+        marriages=np.empty(people // 2 + crowd, types.MARRIAGE),
+        bands=np.zeros(bands, types.BAND),
+        older=np.zeros(bands + 1, np.int64),
+        agenda=np.full(3 * (steps + 1), NOBODY, np.int32).view(types.AGENDA),
+        totals=np.zeros(steps, types.TOTALS),
+        moves=np.zeros((*cells, len(types.MOVE_REASONS)), np.int64),
+        chosen=np.empty(crowd, np.int64),
+        weights=np.empty(max(crowd, bands), np.float64),
+    )
+
+
+def _enlarged(society: Society) -> Society:
+    if society.now.total.spells > MOST_RECORDS // 2:
+        raise RunError("the history has too many people. Shorten RunTime or lower popsize.")
+    larger: dict[str, Any] = {}
+    for name in ("people", "status", "households", "spells", "marriages"):
+        array = getattr(society, name)
+        used = society.now.total["people" if name == "status" else name]
+        larger[name] = np.empty(max(len(array), 2 * used + 2 * len(society.chosen)), array.dtype)
+        larger[name][:used] = array[:used]
+    return society._replace(**larger)
+
+
+def run_demography(
+    customs: Customs, stream: Stream, people: int, cells: tuple[int, int]
+) -> Society:
+    """`people` is a guess at how many ever live; `cells` counts records and age classes."""
+    founders = customs.population[0]
+    society = _empty_society(customs, stream, max(people, founders), cells)
+    sexes, ages = np.empty(founders, np.int64), np.empty(founders)
+    draw_founders(society, sexes, ages)
+    eldest_first = np.argsort(-ages, kind="stable")
+    settle_founders(society, sexes[eldest_first], ages[eldest_first])
+    society.now.founded = society.now.total
+    _run_steps(society)
+    while society.now.step < len(customs.times):
+        society = _enlarged(society)
+        _run_steps(society)
+    return society

@@ -1,0 +1,1 @@
+"""One layer: the course of leprosy and its control over a finished demographic history."""

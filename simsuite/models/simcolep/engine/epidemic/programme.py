@@ -1,0 +1,129 @@
+"""Whom the programme reaches: self-reporting, contact visits, follow-up and rounds."""
+
+from simsuite.core.kernel import kernel
+from simsuite.core.streams import Stream, next_bits, uniform
+from simsuite.models.simcolep.engine.basics import NOBODY, keyed_uniform, wide
+from simsuite.models.simcolep.engine.demography.history import recent_spells, spell_at, stays_since
+from simsuite.models.simcolep.engine.epidemic.clinic import (
+    examine,
+    give_prophylaxis,
+    start_treatment,
+    vaccinate,
+    would_be_new_case,
+)
+from simsuite.models.simcolep.engine.epidemic.events import (
+    BLANKET_ROUND,
+    FOLLOWUP_VISIT,
+    SURVEY_ROUND,
+    schedule,
+)
+from simsuite.models.simcolep.engine.epidemic.infectivity import runs_its_course
+from simsuite.models.simcolep.engine.epidemic.layer import (
+    CONTACT,
+    FOLLOWUP,
+    PASSIVE,
+    SURVEY,
+    Activity,
+    Layer,
+)
+from simsuite.models.simcolep.engine.epidemic.tallies import describe_home, under_treatment
+from simsuite.models.simcolep.engine.functions import evaluate
+
+
+@kernel(inline=True)
+def _household_agrees(activity: Activity, time: float, stream: Stream) -> bool:
+    return time >= activity.start and uniform(stream) < activity.households
+
+
+@kernel(inline=True)
+def _plan_followup(layer: Layer, person: int, done: int) -> None:
+    rules = layer.rules
+    if done < rules.followups and uniform(layer.streams.followup) < rules.followup_stay:
+        time, death = layer.now.time + rules.followup_interval, layer.history.people[person].death
+        schedule(layer, time, death, FOLLOWUP_VISIT, person, done + 1)
+
+
+@kernel(inline=True)
+def _visit_household(layer: Layer, household: int) -> None:
+    rules, streams, time = layer.rules, layer.streams, layer.now.time
+    prophylaxis, vaccination = streams.contact_prophylaxis, streams.contact_vaccination
+    traced = _household_agrees(rules.tracing, time, streams.tracing)
+    dosed = _household_agrees(rules.contact_prophylaxis, time, prophylaxis)
+    vaccinated = _household_agrees(rules.contact_vaccination, time, vaccination)
+    for index in stays_since(layer.history, household, time):
+        stay = layer.history.stays[index]
+        person = wide(stay.person)
+        if stay.start > time:
+            break
+        if stay.end <= time or under_treatment(layer, person):  # as the patient now is
+            continue
+        if traced and uniform(streams.tracing) < rules.tracing.members:
+            if examine(layer, person, CONTACT, streams.tracing):
+                start_treatment(layer, person, CONTACT)
+                continue
+            _plan_followup(layer, person, 0)
+        if dosed and uniform(prophylaxis) < rules.contact_prophylaxis.members:
+            give_prophylaxis(layer, person, prophylaxis)
+        if vaccinated and uniform(vaccination) < rules.contact_vaccination.members:
+            vaccinate(layer, person)
+
+
+@kernel
+def _admit_patient(layer: Layer, person: int, route: int) -> None:
+    """Treat someone who reported or was found by a survey, and visit their home."""
+    case = layer.episodes[layer.episode[person]]
+    spell = spell_at(layer.history, wide(case.spell), layer.now.time)
+    household = wide(layer.history.spells[spell].household)
+    if would_be_new_case(layer, person):
+        describe_home(layer, person, household)
+    start_treatment(layer, person, route)
+    _visit_household(layer, household)
+
+
+@kernel(inline=True)
+def report(layer: Layer, episode: int) -> None:
+    case = layer.episodes[episode]
+    if case.reports_at == layer.now.time and runs_its_course(case, layer.now.time):
+        _admit_patient(layer, wide(case.person), PASSIVE)
+
+
+@kernel(inline=True)
+def follow_up(layer: Layer, person: int, number: int) -> None:
+    visit = layer.now.time - number * layer.rules.followup_interval
+    episode = layer.episode[person]
+    if episode != NOBODY and layer.episodes[episode].last_detected >= visit - 1e-7:
+        return
+    if examine(layer, person, FOLLOWUP, layer.streams.followup):
+        start_treatment(layer, person, FOLLOWUP)
+    else:
+        _plan_followup(layer, person, number)
+
+
+@kernel
+def hold_round(layer: Layer, kind: int) -> None:
+    """A survey, a blanket round or a BCG campaign."""
+    rules, history, time = layer.rules, layer.history, layer.now.time
+    if kind == SURVEY_ROUND:
+        activity, stream = rules.survey, layer.streams.survey
+    elif kind == BLANKET_ROUND:
+        activity, stream = rules.blanket, layer.streams.blanket
+    else:
+        activity, stream = rules.campaign, layer.streams.campaign
+    key = next_bits(stream)
+    first, end = recent_spells(history, layer.now.step)
+    for where in history.spells[first:end]:
+        if where.end <= time or keyed_uniform(key, where.household) >= activity.households:
+            continue
+        if uniform(stream) >= activity.members:
+            continue
+        person = wide(where.person)
+        if kind == SURVEY_ROUND:
+            if not under_treatment(layer, person) and examine(layer, person, SURVEY, stream):
+                _admit_patient(layer, person, SURVEY)
+        elif kind == BLANKET_ROUND:
+            if not under_treatment(layer, person):
+                give_prophylaxis(layer, person, stream)
+        else:
+            age = time - history.people[person].birth
+            if uniform(stream) < evaluate(rules.functions, rules.campaign_by_age, age, time):
+                vaccinate(layer, person)

@@ -1,0 +1,159 @@
+"""What a layer counts for the tables."""
+
+import numpy as np
+
+from simsuite.core.kernel import kernel
+from simsuite.models.simcolep.engine.basics import NEVER, NOBODY, age_class, named, wide
+from simsuite.models.simcolep.engine.demography.census import LARGEST_SIZE
+from simsuite.models.simcolep.engine.demography.history import (
+    are_married,
+    household_size,
+    stays_since,
+)
+from simsuite.models.simcolep.engine.epidemic.layer import (
+    ILL_HIGH,
+    ILL_LOW,
+    ILL_RISING,
+    IMMUNE,
+    ONGOING,
+    STATES,
+    SUSCEPTIBLE,
+    Layer,
+)
+
+STOCKS = (
+    *(f"state{state}" for state in range(STATES)),
+    *("undetected_pb", "undetected_mb"),
+    *("on_treatment_pb", "on_treatment_mb", "on_treatment_subclinical", "ever_detected"),
+)
+FLOWS = (
+    *("infections_population", "infections_household", "imports", "relapses"),
+    *("onsets_pb", "onsets_mb", "self_healed", "cured"),
+    *("new_pb", "new_mb", "subclinical", "repeat_cases", "new_child"),
+    *("new_passive", "new_contact", "new_followup", "new_survey"),
+    *("contacts_examined", "followup_examined", "survey_examined"),
+    *("prophylaxis_given", "vaccinated"),
+)
+_TIES = ("contacts", "spouses", "children", "parents", "siblings", "others")
+HOMES = ("index_cases", *(tie + part for tie in _TIES for part in ("", "_symptomatic")))
+
+PB, MB, SUBCLINICAL = named(3)
+
+# Columns. To those in the first two lines a form, a source or a route is added.
+UNDETECTED_BY_FORM, ON_TREATMENT_BY_FORM, EVER_DETECTED = np.array(
+    [STOCKS.index(name) for name in ("undetected_pb", "on_treatment_pb", "ever_detected")]
+)
+INFECTED_BY_SOURCE, ONSETS_BY_FORM, NEW_BY_FORM, NEW_BY_ROUTE = np.array(
+    [FLOWS.index(name) for name in ("infections_population", "onsets_pb", "new_pb", "new_passive")]
+)
+SELF_HEALINGS, CURES, REPEAT_CASES, NEW_CHILDREN = np.array(
+    [FLOWS.index(name) for name in ("self_healed", "cured", "repeat_cases", "new_child")]
+)
+EXAMINED_BY_ROUTE = wide(FLOWS.index("contacts_examined") - 1)  # no route 0: it is passive
+PROPHYLAXES, VACCINATIONS = np.array([FLOWS.index("prophylaxis_given"), FLOWS.index("vaccinated")])
+CONTACTS, SPOUSES, CHILDREN, PARENTS, SIBLINGS, OTHERS = np.array([HOMES.index(t) for t in _TIES])
+
+
+@kernel(inline=True)
+def form_of(state: int) -> int:
+    if state == ILL_LOW:
+        return PB
+    return MB if ILL_RISING <= state <= ILL_HIGH else SUBCLINICAL
+
+
+@kernel(inline=True)
+def under_treatment(layer: Layer, person: int) -> bool:
+    if layer.episode[person] == NOBODY:
+        return False
+    case = layer.episodes[layer.episode[person]]
+    return case.outcome == ONGOING and case.detected < NEVER
+
+
+@kernel(inline=True)
+def _class_of(layer: Layer, person: int) -> int:
+    records, age = layer.rules.records, layer.now.time - layer.history.people[person].birth
+    return age_class(age, records.class_width, records.classes)
+
+
+@kernel(inline=True)
+def count(layer: Layer, flow: int, person: int) -> None:
+    if layer.now.row != NOBODY:
+        layer.tallies.flows[layer.now.row, _class_of(layer, person), flow] += 1
+
+
+@kernel(inline=True)
+def _count_later(deaths: np.ndarray, time: float) -> int:
+    alive = 0
+    for index in range(len(deaths)):
+        alive += deaths[index] > time
+    return alive
+
+
+@kernel(inline=True)
+def _count_at_risk(layer: Layer, stocks: np.ndarray) -> None:
+    """Count all who were not born Immune as susceptible. Each age class is a range of them."""
+    born, high = layer.history.totals[layer.now.step].people, layer.now.at_risk
+    for group in range(-1, len(stocks) - 1):  # -1 is the unborn
+        end, low = high, 0
+        while low < high:
+            middle = (low + high) >> 1
+            person = layer.at_risk[middle]
+            if person < born and (group < 0 or _class_of(layer, person) > group):
+                low = middle + 1
+            else:
+                high = middle
+        if group >= 0:
+            stocks[group, SUSCEPTIBLE] = _count_later(layer.at_risk_death[low:end], layer.now.time)
+            stocks[group, IMMUNE] = -stocks[group, SUSCEPTIBLE]  # the census's people are added
+
+
+@kernel
+def take_stock(layer: Layer, row: int) -> None:
+    stocks, living = layer.tallies.stocks[row], 0
+    _count_at_risk(layer, stocks)
+    for person in layer.touched[: layer.now.touched]:
+        if layer.history.people[person].death <= layer.now.time:
+            continue
+        layer.touched[living] = person
+        living += 1
+        counts, state = stocks[_class_of(layer, person)], layer.state[person]
+        counts[SUSCEPTIBLE] -= 1
+        counts[state] += 1
+        if layer.episode[person] == NOBODY:
+            continue
+        if layer.episodes[layer.episode[person]].last_detected > -NEVER:
+            counts[EVER_DETECTED] += 1
+            counts[ON_TREATMENT_BY_FORM + form_of(state)] += under_treatment(layer, person)
+        elif form_of(state) != SUBCLINICAL:
+            counts[UNDETECTED_BY_FORM + form_of(state)] += 1
+    layer.now.touched = living
+
+
+@kernel(inline=True)
+def _tie(layer: Layer, patient: int, other: int) -> int:
+    own, theirs = layer.history.people[patient].parent, layer.history.people[other].parent
+    if are_married(layer.history, patient, other, layer.now.time):
+        return SPOUSES
+    if patient == theirs[0] or patient == theirs[1]:
+        return CHILDREN
+    if other == own[0] or other == own[1]:
+        return PARENTS
+    return SIBLINGS if own[0] != NOBODY and (own[0] == theirs[0] or own[1] == theirs[1]) else OTHERS
+
+
+@kernel
+def describe_home(layer: Layer, patient: int, household: int) -> None:
+    time = layer.now.time
+    if layer.now.row == NOBODY:
+        return
+    size = min(household_size(layer.history, household, time), LARGEST_SIZE)
+    counts = layer.tallies.homes[layer.now.row, size - 1]
+    counts[0] += 1
+    for index in stays_since(layer.history, household, time):
+        stay = layer.history.stays[index]
+        other = wide(stay.person)
+        if stay.start <= time < stay.end and other != patient:
+            ill = form_of(layer.state[other]) != SUBCLINICAL and not under_treatment(layer, other)
+            for tie in (CONTACTS, _tie(layer, patient, other)):
+                counts[tie] += 1
+                counts[tie + 1] += ill

@@ -1,0 +1,187 @@
+"""Contacts in the population and the household, and imports.
+
+All population contacts share one clock. It runs at a bound on their rate, between the listed
+sources and the listed targets alone, and each tick is thinned to the true rate. So the work
+follows the infections, not the contacts. Entries that have lapsed are dropped when picked.
+"""
+
+import numpy as np
+
+from simsuite.core.kernel import kernel
+from simsuite.core.samplers import exponential
+from simsuite.core.streams import below, uniform
+from simsuite.models.simcolep.engine.basics import NEVER, NOBODY, count_up_to, named, wide
+from simsuite.models.simcolep.engine.demography.history import (
+    household_size,
+    recent_spells,
+    spell_at,
+)
+from simsuite.models.simcolep.engine.epidemic.course import start_episode
+from simsuite.models.simcolep.engine.epidemic.events import (
+    HOUSEHOLD_CONTACT,
+    IMPORT,
+    NO_DETAIL,
+    schedule,
+)
+from simsuite.models.simcolep.engine.epidemic.infectivity import (
+    infectivity,
+    is_exposed,
+    is_open,
+    may_yet_be_infected,
+    runs_its_course,
+)
+from simsuite.models.simcolep.engine.epidemic.layer import (
+    ANYWHERE,
+    FROM_HOUSEHOLD,
+    FROM_IMPORT,
+    FROM_POPULATION,
+    Layer,
+)
+from simsuite.models.simcolep.engine.functions import draw
+
+ANYONE, SUSCEPTIBLE_PEOPLE, OF_TYPE, IN_HOUSEHOLD_OF_SIZE = named(4)
+
+
+@kernel(inline=True)
+def admit_targets(layer: Layer) -> None:
+    """List the spells that start at this step and in which infection is possible."""
+    history, now = layer.history, layer.now
+    if now.time + history.oldest < layer.rules.imports.first:
+        return
+    first, end = (
+        history.totals[now.step - 1].spells if now.step else 0,
+        history.totals[now.step].spells,
+    )
+    people, households = history.occupant[first:end], history.dwelling[first:end]
+    exposure, factor, targets, listed = (
+        layer.exposure,
+        layer.factor,
+        layer.targets,
+        np.uint64(now.targets),
+    )
+    for index in range(len(people)):
+        targets[listed] = first + index
+        listed += np.uint64(exposure[people[index]] + factor[households[index]] >= ANYWHERE)
+    now.targets = listed
+
+
+@kernel(inline=True)
+def fewest_partners(layer: Layer) -> int:
+    """A bound, for this step, on the people among whom anyone's population contacts fall."""
+    history, step = layer.history, layer.now.step
+    left_out = history.totals[step].largest_household if layer.rules.spare_housemates else 1
+    return max(history.fewest_alive[step] - left_out, 1)
+
+
+@kernel(inline=True)
+def wind_clock(layer: Layer, pair_rate: float) -> None:
+    """Bring the time of the next population contact in line with the lists."""
+    now = layer.now
+    rate = pair_rate * now.sources * now.targets
+    if rate == 0.0:
+        now.next_contact = NEVER
+    elif now.contact_rate == 0.0:
+        now.next_contact = now.time + exponential(layer.streams.population) / rate
+    elif rate != now.contact_rate:
+        now.next_contact = now.time + (now.next_contact - now.time) * (now.contact_rate / rate)
+    now.contact_rate = rate
+
+
+@kernel
+def _partners(layer: Layer, spell: int, target: int) -> float:
+    """The people among whom a source's contacts fall; infinite if the target is not one."""
+    history, now = layer.history, layer.now
+    alive = history.totals[now.step].people - count_up_to(history.deaths, now.time)
+    if not layer.rules.spare_housemates:
+        return alive - 1.0
+    home = wide(history.spells[spell_at(history, spell, now.time)].household)
+    if home == history.spells[target].household:
+        return NEVER
+    return float(alive - household_size(history, home, now.time))
+
+
+@kernel(inline=True)
+def population_contact(layer: Layer) -> None:
+    history, now, stream = layer.history, layer.now, layer.streams.population
+    now.contact_rate = 0.0  # the next wait is drawn afresh
+    place = below(stream, now.sources)
+    case = layer.episodes[layer.sources[place]]
+    if not runs_its_course(case, now.time):
+        now.sources -= 1
+        layer.sources[place] = layer.sources[now.sources]
+        return
+    place = below(stream, now.targets)
+    spell = wide(layer.targets[place])
+    person = history.spells[spell].person
+    lapsed = history.spells[spell].end <= now.time
+    if not lapsed and is_open(layer, person):
+        # It infects if u < (infectivity / its bound) x (the bound on partners / partners).
+        u = uniform(stream) * layer.rules.greatest_infectivity
+        scaled = infectivity(layer, case) * fewest_partners(layer)
+        sure = not layer.rules.spare_housemates and u * history.most_alive[now.step] < scaled
+        if sure or (
+            u * fewest_partners(layer) < scaled
+            and u * _partners(layer, wide(case.spell), spell) < scaled
+        ):
+            start_episode(layer, spell, FROM_POPULATION, wide(case.person))
+    if lapsed or not may_yet_be_infected(layer, person):
+        now.targets -= 1
+        layer.targets[place] = layer.targets[now.targets]
+
+
+@kernel(inline=True)
+def household_contact(layer: Layer, episode: int, spell: int) -> None:
+    rules, history, time = layer.rules, layer.history, layer.now.time
+    case, person = layer.episodes[episode], history.spells[spell].person
+    if not (runs_its_course(case, time) and may_yet_be_infected(layer, person)):
+        return
+    stream = layer.streams.household
+    if uniform(stream) * rules.greatest_infectivity < infectivity(layer, case) and is_open(
+        layer, person
+    ):
+        start_episode(layer, spell, FROM_HOUSEHOLD, wide(case.person))
+    if may_yet_be_infected(layer, person):
+        wait = exponential(stream) / (rules.household_contacts * rules.greatest_infectivity)
+        own = spell_at(history, wide(case.spell), time)
+        parting = min(history.spells[own].end, history.spells[spell].end)
+        schedule(layer, time + wait, parting, HOUSEHOLD_CONTACT, episode, spell)
+
+
+@kernel(inline=True)
+def _list_candidates(layer: Layer) -> int:
+    """Put the spells of those whom an import may go to in `chosen`; returns how many."""
+    history, imports, now, listed = layer.history, layer.rules.imports, layer.now, 0
+    if imports.method == ANYONE:
+        first, end = recent_spells(history, now.step)
+        for spell in range(first, end):
+            layer.chosen[listed] = spell
+            listed += history.spells[spell].end > now.time
+        return listed
+    for spell in layer.targets[: now.targets]:
+        where = history.spells[spell]
+        if where.end <= now.time or not is_open(layer, where.person):
+            continue
+        if imports.method == OF_TYPE and layer.kind[where.person] != imports.kind:
+            continue
+        if imports.method == IN_HOUSEHOLD_OF_SIZE:
+            size = household_size(history, wide(where.household), now.time)
+            if size != imports.household_size:
+                continue
+        layer.chosen[listed] = spell
+        listed += 1
+    return listed
+
+
+@kernel
+def import_infection(layer: Layer, number: int) -> None:
+    imports, stream, time = layer.rules.imports, layer.streams.imports, layer.now.time
+    listed = _list_candidates(layer)
+    for left in range(listed, max(listed - imports.people, 0), -1):
+        place = below(stream, left)
+        spell, layer.chosen[place] = wide(layer.chosen[place]), layer.chosen[left - 1]
+        where = layer.history.spells[spell]
+        if is_exposed(layer, where.person, where.household) and is_open(layer, where.person):
+            start_episode(layer, spell, FROM_IMPORT, NOBODY)
+    if number + 1 < imports.events:
+        wait = draw(layer.rules.functions, imports.spacing, time, stream)
+        schedule(layer, time + wait, NEVER, IMPORT, number + 1, NO_DETAIL)

@@ -1,0 +1,71 @@
+"""What a run writes, and where."""
+
+import os
+import re
+from pathlib import Path, PurePosixPath
+
+from simsuite.core.errors import InputError, quote
+from simsuite.core.model import Output
+from simsuite.formats.safe_text import file_name
+from simsuite.models.simcolep.codes import DATABASE, EACH_RUN, requests
+from simsuite.models.simcolep.scenario import SimcolepScenario
+
+FORMATS = {"*": "%.6t"}
+ONE_FILE = "output"
+PLOTTED = {
+    "trend": "Detection rate and prevalence over time, with the spread between runs",
+    "pyramid": "People by age and sex at the last record, averaged over repeats",
+    "households": "Households by size at the last record, averaged over repeats",
+}
+
+
+def _split(name: str) -> tuple[str, str]:
+    """Files travel between systems, so both kinds of slash separate folders."""
+    name = name.strip().replace("\\", "/")
+    return name[: name.rfind("/") + 1], name[name.rfind("/") + 1 :]
+
+
+def folder_part(name: str) -> str:
+    return _split(name)[0]
+
+
+def base_name(name: str) -> str:
+    """A name that stays inside the result folder."""
+    return file_name(_split(name)[1], 200)
+
+
+def beside_output(s: SimcolepScenario, name: str) -> str:
+    return f"{PurePosixPath(base_name(s.output)).stem}_{name}"
+
+
+def own_folder(s: SimcolepScenario) -> Path | None:
+    """The folder that Path and the name of the output file give, if they give one."""
+    if s.absPath is None and not folder_part(s.output):
+        return None
+    parts = [s.Path.strip().replace("\\", "/") if s.absPath else "", folder_part(s.output)]
+    for part, element in zip(parts, ("Path", "output"), strict=True):
+        if "\0" in part or (os.name != "nt" and re.match("[A-Za-z]:/|//", part)):
+            message = f"{quote(part)} is no folder on this system. Change it, or give one with -o."
+            raise InputError.at(s.origin.place((element,)), message)
+    return Path(*parts)
+
+
+def outputs(s: SimcolepScenario) -> list[Output]:
+    offered = []
+    for request in requests(s.Output):
+        file: str | None = beside_output(s, f"{request.name}.csv")
+        default = True
+        if request.table == DATABASE:
+            file = base_name(s.databaseL)
+        elif s.one_file and request.pooling == EACH_RUN:
+            default = False  # it goes into the one file, and is too long to keep as well
+        elif s.one_file:
+            file = None
+        offered.append(Output(request.name, file, request.description, default, FORMATS))
+    if s.one_file and any(output.name != DATABASE for output in offered):
+        description = "The tables of the output codes, one after another"
+        offered.insert(0, Output(ONE_FILE, base_name(s.output), description, native=True))
+    return offered + [
+        Output(name, beside_output(s, f"{name}.csv"), description, False, FORMATS, plotted=True)
+        for name, description in PLOTTED.items()
+    ]

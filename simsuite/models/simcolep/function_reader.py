@@ -1,0 +1,158 @@
+"""Elements with a `type`, and all that is nested in them, as plain data."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from simsuite.core.errors import quote, suggest
+from simsuite.core.reading import Location, Reading
+from simsuite.formats.xml import Element
+from simsuite.models.simcolep.elements.functions import (
+    FUNCTIONS,
+    Combined,
+    Constant,
+    QDiscreteFunction,
+)
+from simsuite.models.simcolep.elements.histories import DURATIONS, KERNELS, Disease
+from simsuite.models.simcolep.elements.typed import OneOf
+from simsuite.models.simcolep.elements.values import leniently
+
+MOST_WARNINGS = 200  # each looks for a near name, which takes a millisecond
+
+_CHILDREN = {*DURATIONS, "kernel", "interval_starts", "parts"}
+
+
+def attribute(element: Element, name: str) -> str | None:
+    return next((v for key, v in element.attributes.items() if key.casefold() == name), None)
+
+
+def describe(value: Any) -> str:
+    """A value as read, on one line."""
+    if isinstance(value, dict):
+        settings = [f"{key}={describe(item)}" for key, item in value.items() if key != "type"]
+        return f"{value['type']}({', '.join(settings)})"
+    if isinstance(value, list):
+        return f"[{', '.join(map(describe, value))}]"
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+class ElementReader:
+    def __init__(self, path: Path, reading: Reading) -> None:
+        self.path, self.reading = path, reading
+
+    def place(self, element: Element, name: str = "") -> str:
+        return f"{self.path}, line {element.line} ({(name or element.name)[:200]})"
+
+    def _warn_unknown(self, place: str, noun: str, name: str, known: Iterable[str]) -> None:
+        if len(self.reading.warnings) < MOST_WARNINGS:
+            self.reading.warn(
+                place, f"ignored the unknown {noun} {quote(name)}." + suggest(name, known)
+            )
+        elif len(self.reading.warnings) == MOST_WARNINGS:
+            self.reading.warn(place, "further unknown names are ignored without a warning.")
+
+    def ignore(self, element: Element, known: Iterable[str]) -> None:
+        self._warn_unknown(f"{self.path}, line {element.line}", "element", element.name, known)
+
+    def attributes(self, element: Element, known: Iterable[str]) -> dict[str, str]:
+        """The known attributes, under our spelling of their names."""
+        spelling = {name.casefold(): name for name in known}
+        found: dict[str, str] = {}
+        for key, value in element.attributes.items():
+            if (name := spelling.get(key.casefold())) is None:
+                self._warn_unknown(self.place(element), "attribute", key, spelling.values())
+            else:
+                self._put(found, name, value, element)
+        return found
+
+    def _put(self, found: dict[Any, Any], key: Any, value: Any, element: Element) -> None:
+        if leniently(found.setdefault(key, value)) != leniently(value):
+            name = key if isinstance(key, str) else f"number {key}"
+            self.reading.refuse(self.place(element), f"{name} is given twice, differently.")
+
+    def typed(
+        self, element: Element, location: Location, types: OneOf, name: str
+    ) -> dict[str, Any]:
+        self.reading.places.setdefault(location, self.place(element, name))
+        written = attribute(element, "type") or ""
+        if (kind := types.named(written)) is None:
+            return {"type": written}  # validation names it
+        is_table = issubclass(kind, QDiscreteFunction)
+        known = kind.model_fields.keys() - _CHILDREN - ({"min", "value"} if is_table else set())
+        found = self.attributes(element, [*sorted(known), *["value"] * (kind is Constant)])
+        if "value" in found:
+            self._put(found, "c", found.pop("value"), element)
+        data = {key: leniently(value) for key, value in found.items()} | {"type": kind.__name__}
+        for key in known - {"type"}:
+            self.reading.places.setdefault((*location, key), self.place(element, f"{name}.{key}"))
+        if is_table:
+            return data | self._rows(element, location, name)
+        if issubclass(kind, Combined):
+            return data | self._intervals(element, location, name)
+        children = [child for child in kind.model_fields if child in _CHILDREN]
+        for child in _inside_groups(element):
+            if issubclass(kind, Disease) and (key := child.name.casefold()) in children:
+                kinds = KERNELS if key == "kernel" else FUNCTIONS
+                self._put(
+                    data, key, self.typed(child, (*location, key), kinds, f"{name}.{key}"), child
+                )
+            else:
+                self.ignore(child, children)
+        return data
+
+    def _rows(self, element: Element, location: Location, name: str) -> dict[str, list[Any]]:
+        columns: dict[str, list[Any]] = {"min": [], "value": []}
+        for row in element.children:
+            if row.name.casefold() not in ("e", "entry"):
+                self.ignore(row, ["e", "entry"])
+                continue
+            found = self.attributes(row, columns)
+            for key, column in columns.items():
+                place = self.place(row, f"{name}.{key}, row {len(column) + 1}")
+                self.reading.places.setdefault((*location, key, len(column)), place)
+                column.append(leniently(found.get(key, "")))
+        return columns
+
+    def _intervals(self, element: Element, location: Location, name: str) -> dict[str, list[Any]]:
+        starts: dict[int, Any] = {}
+        parts: dict[int, Any] = {}
+        for child in element.children:
+            if child.name.casefold() == "interval_starts":
+                place = self.place(child, f"{name}.interval_starts")
+                self.reading.places.setdefault((*location, "interval_starts"), place)
+                for key, time in child.attributes.items():
+                    if number := _number_in(key, "t"):
+                        self._put(starts, number, leniently(time), child)
+                    else:
+                        self._warn_unknown(place, "attribute", key, ["t1", "t2"])
+            elif number := _number_in(child.name, "fd"):
+                inside = (*location, "parts", number - 1)
+                part = self.typed(child, inside, FUNCTIONS, f"{name}.{child.name}")
+                self._put(parts, number, part, child)
+            else:
+                self.ignore(child, ["interval_starts", "f1", "d1"])
+        for numbered, noun in ((starts, "time"), (parts, "function")):
+            if gaps := set(range(1, len(numbered) + 1)) - numbered.keys():
+                message = f"{noun} number {min(gaps)} is missing; they count from 1, without gaps."
+                self.reading.refuse(self.place(element, name), message)
+        return {
+            "interval_starts": [starts[number] for number in sorted(starts)],
+            "parts": [parts[number] for number in sorted(parts)],
+        }
+
+
+def _number_in(name: str, letters: str) -> int:
+    found = re.fullmatch(f"[{letters}]([0-9]{{1,6}})", name.casefold())
+    return int(found[1]) if found else 0
+
+
+def _inside_groups(element: Element) -> list[Element]:
+    """The children, looking through wrappers such as <Functions>."""
+    return [
+        each
+        for child in element.children
+        for each in (_inside_groups(child) if child.children and not child.attributes else [child])
+    ]

@@ -1,0 +1,161 @@
+"""SIMCOLEP's XML file. An element is known by its name and attributes, wherever it stands."""
+
+from pathlib import Path
+from typing import Any
+
+from simsuite.core.errors import quote
+from simsuite.core.parameters import groups_in
+from simsuite.core.reading import Location, Reading
+from simsuite.formats.xml import Element, read_xml
+from simsuite.models.simcolep import names
+from simsuite.models.simcolep.elements.functions import FUNCTIONS, QFraction
+from simsuite.models.simcolep.elements.histories import HISTORIES
+from simsuite.models.simcolep.elements.values import leniently
+from simsuite.models.simcolep.function_reader import ElementReader, attribute, describe
+from simsuite.models.simcolep.scenario import SimcolepScenario
+
+_SEEDS = {"pop": "pop", "dis": "dis", "intro": "intro"}
+_FILES = {"output": "output", "databasel": "databaseL"}
+_GROUPS = ("functions", "parameters", "methods")
+_NOT_ELEMENTS = {"seed", "replicates", "Output", "Path", "absPath", *_SEEDS, *_FILES.values()}
+_NOT_ELEMENTS |= {names.CAMPAIGN_FUNCTION, *names.FAMILIES}
+_FIELDS = {
+    field.casefold(): field for field in SimcolepScenario.model_fields if field not in _NOT_ELEMENTS
+}
+_KNOWN = [*_FIELDS.values(), "repeats", *(n.replace("{}", "1") for n in names.FAMILIES.values())]
+
+
+def read(path: Path, reading: Reading) -> None:
+    document = _Document(path, reading)
+    reading.details.append("Elements as read")
+    document.visit(read_xml(path, reading))
+    document.finish()
+
+
+def _locate(element: Element) -> Location | None:
+    name = element.name.casefold()
+    if name == "bcgcampaign" and attribute(element, "type") is not None:
+        return (names.CAMPAIGN_FUNCTION,)
+    field = "replicates" if name == "repeats" else _FIELDS.get(name)
+    return (field,) if field else names.member(name)
+
+
+def _is_typed(location: Location) -> bool:
+    return bool(groups_in(SimcolepScenario.model_fields[str(location[0])]))
+
+
+class _Document(ElementReader):
+    def __init__(self, path: Path, reading: Reading) -> None:
+        super().__init__(path, reading)
+        self.first_line: dict[Location, int] = {}
+        self.codes: list[str] = []
+        self.unnamed: list[Element] = []  # QFractions, one of which may be the type distribution
+
+    def visit(self, element: Element) -> None:
+        name, typed = element.name.casefold(), attribute(element, "type")
+        location = _locate(element)
+        if location and element.children and typed is None and attribute(element, "value") is None:
+            location = None  # a section such as <Survey> may share an element's name
+        if location:
+            self._read_known(element, location, typed is not None)
+        elif name == "seeds":
+            self._read_leaves(element, _SEEDS)
+        elif name == "files":
+            self._read_leaves(element, _FILES)
+        elif name == "path":
+            self._read_path(element)
+        elif name == "output" and not element.attributes and not self._holds_groups(element):
+            self._read_codes(element)
+        elif typed is None and (element.children or name in _GROUPS):
+            for child in element.children:
+                self.visit(child)
+        elif typed and FUNCTIONS.named(typed) is QFraction:
+            self.unnamed.append(element)
+        else:
+            self.ignore(element, _KNOWN)
+
+    def _read_known(self, element: Element, location: Location, typed: bool) -> None:
+        if typed and _is_typed(location):
+            types = HISTORIES if location[0] == "DiseaseHistoryK" else FUNCTIONS
+            self._store(element, location, self.typed(element, location, types, element.name))
+        elif not typed and location[0] == "gI":
+            self.reading.warn(self.place(element), "ignored: a genotype has two digits per gene.")
+        elif typed:
+            self.reading.refuse(self.place(element), 'it takes value="...", and no type.')
+        else:
+            self._read_value(element, location)
+
+    def _read_value(self, element: Element, location: Location) -> None:
+        value = self.attributes(element, ["value"]).get("value", element.text)
+        for child in element.children:
+            self.visit(child)
+        self._store(
+            element, location, value if location[0] in _FILES.values() else leniently(value)
+        )
+
+    def _read_leaves(self, group: Element, fields: dict[str, str]) -> None:
+        for element in group.children:
+            if field := fields.get(element.name.casefold()):
+                self._read_value(element, (field,))
+            elif element.children:
+                self._read_leaves(element, fields)
+            else:
+                self.ignore(element, list(fields.values()))
+
+    def _read_path(self, group: Element) -> None:
+        for element in group.children:
+            if element.name.casefold() == "output":
+                found = self.attributes(element, ["absPath", "value"])
+                folder = found.get("value", element.text)
+                self._store(element, ("absPath",), leniently(found.get("absPath", bool(folder))))
+                if folder:
+                    self._store(element, ("Path",), folder)
+            elif element.children:
+                self._read_path(element)
+            else:
+                self.ignore(element, ["output"])
+
+    @staticmethod
+    def _holds_groups(element: Element) -> bool:
+        """Whether an <Output> is a section around other groups, rather than a list of codes."""
+        groups = {"files", "path", "output", *_GROUPS}
+        return any(child.name.casefold() in groups for child in element.children)
+
+    def _read_codes(self, group: Element) -> None:
+        for element in group.children:
+            self.attributes(element, [])
+            self.reading.places["Output", len(self.codes)] = self.place(element)
+            self.codes.append(element.name)
+        self._tell(group, "Output", " ".join(element.name for element in group.children))
+
+    def _store(self, element: Element, location: Location, value: Any) -> None:
+        *family, name = map(str, location)
+        group = self.reading.data.setdefault(family[0], {}) if family else self.reading.data
+        if name not in group:
+            group[name], self.first_line[location] = value, element.line
+            self.reading.places[location] = self.place(element)
+            self._tell(
+                element, name if name in ("absPath", "Path") else element.name, describe(value)
+            )
+        elif group[name] != value:
+            self.reading.refuse(
+                self.place(element),
+                f"it is {quote(describe(value))} here, but {quote(describe(group[name]))} on line "
+                f"{self.first_line[location]}. Remove one of them.",
+            )
+
+    def _tell(self, element: Element, name: str, meaning: str) -> None:
+        self.reading.details.append(f"  line {element.line:>4}  {name} = {meaning}")
+
+    def finish(self) -> None:
+        data = self.reading.data
+        named = {"typeDistribution", "tsmDistribution"} & data.keys() or "g0" in data.get("gI", {})
+        if len(self.unnamed) == 1 and not named and data.get("iModel") != 3:
+            element = self.unnamed.pop()
+            self.reading.warn(self.place(element), "unknown name, taken as typeDistribution.")
+            self._read_known(element, ("typeDistribution",), typed=True)
+        for element in self.unnamed:
+            self.ignore(element, _KNOWN)
+        data["Output"] = self.codes
+        data.setdefault("output", f"{self.path.stem}.txt")
+        data.setdefault("databaseL", f"{self.path.stem}_L.csv")

@@ -1,0 +1,173 @@
+"""Checks across the elements of a scenario, once each is valid by itself."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from simsuite.core.errors import quote
+from simsuite.core.reading import Location
+from simsuite.core.scenario import Finding
+from simsuite.models.simcolep import files, genetics, uses
+from simsuite.models.simcolep.elements import disease
+from simsuite.models.simcolep.names import member, numbers_in
+from simsuite.models.simcolep.required import NEEDED_BY
+from simsuite.models.simcolep.scenario import FILE_SEEDS, SimcolepScenario, count_of_times
+
+MOST_STEPS = 200_000
+MOST_RECORD_CELLS = 1_000_000  # records x age classes
+MOST_ROUNDS = 10_000
+MOST_PEOPLE = 20_000_000  # alive at once
+
+ROUNDS = {
+    "survey": ("sStart", "sFreq", "sEnd"),
+    "blanket": ("bStart", "bFreq", "bEnd"),
+    "BCGcampaign": ("BCGcampaign_start", "bcgFreq", "BCGcampaign_end"),
+}
+
+
+def review(s: SimcolepScenario) -> Iterator[Finding]:
+    if oversize := list(_sizes(s)):
+        yield from oversize
+        return  # the other checks would work through them
+    for check in (_population, uses.review, _types, _genes, _shifts, _methods, _files):
+        yield from check(s)
+    if s.seed == FILE_SEEDS:
+        yield Finding("note", f"seed -1 stands for pop {s.pop}, dis {s.dis} and intro {s.intro}.")
+
+
+def _error(message: str, *location: str) -> Finding:
+    return Finding("error", message, location)
+
+
+def _too_many(count: float, things: str, most: int, element: str) -> Iterator[Finding]:
+    if count > most:
+        yield _error(f"this gives {count:,.0f} {things}; at most {most:,} are allowed.", element)
+
+
+def _sizes(s: SimcolepScenario) -> Iterator[Finding]:
+    yield from _too_many(s.RunTime / s.step, "steps", MOST_STEPS, "step")
+    if s.recordStart > s.RunTime:
+        message = f"{s.recordStart:g} lies after RunTime, {s.RunTime:g}: nothing would be recorded."
+        yield _error(message, "recordStart")
+    cells = count_of_times(s.recordStart, s.recordInterval, s.RunTime) * len(s.age_classes)
+    yield from _too_many(cells, "records x age classes", MOST_RECORD_CELLS, "recordInterval")
+    for method, (start, frequency, end) in ROUNDS.items():
+        if getattr(s, method):
+            span = max(min(getattr(s, end), s.RunTime) - getattr(s, start), 0)
+            yield from _too_many(span / getattr(s, frequency), "rounds", MOST_ROUNDS, frequency)
+    if s.contacttracing and s.followup and s.fuFreq and s.fuEnd:
+        yield from _too_many(min(s.fuEnd, s.RunTime) / s.fuFreq, "visits", MOST_ROUNDS, "fuFreq")
+
+
+def _population(s: SimcolepScenario) -> Iterator[Finding]:
+    times = s.step_times
+    with np.errstate(all="ignore"):
+        sizes = s.popsize(times, times)
+    allowed = (sizes >= np.where(times == 0, 0.5, 0)) & (sizes <= MOST_PEOPLE)
+    if not allowed.all():
+        at = np.argmin(allowed)
+        yield _error(
+            f"it is {sizes[at]:,.6g} at time {times[at]:g}; it must start at 1 or more, and stay "
+            f"from 0 to {MOST_PEOPLE:,}.",
+            "popsize",
+        )
+    if s.movetomale + s.movetofemale > 1 + 1e-9:
+        total = s.movetomale + s.movetofemale
+        message = f"movetomale and movetofemale sum to {total:g}; they may sum to at most 1."
+        yield _error(message, "movetofemale")
+
+
+def _infectable_type(s: SimcolepScenario, element: str) -> Iterator[Finding]:
+    kind, allowed = getattr(s, element), np.flatnonzero(~s.immune).tolist()
+    if kind not in allowed:
+        choices = ", ".join(map(str, allowed)) or "there is none"
+        yield _error(
+            f"{kind} is not allowed; it must be a type that is not Immune: {choices}.", element
+        )
+
+
+def _types(s: SimcolepScenario) -> Iterator[Finding]:
+    if s.relapseUpgraded > 0:
+        yield from _infectable_type(s, "relapseType")
+    if s.import_events and s.import_method == disease.OF_TYPE:
+        yield from _infectable_type(s, "import_type")
+    for family in ("DiseaseHistoryK", "BCGprotectionK", "BCGxtoy"):
+        for name in getattr(s, family):
+            if max(numbers_in(name)) >= s.distypes:
+                message = f"ignored: distypes is {s.distypes}, and types count from 0."
+                yield Finding("warning", message, (family, name))
+
+
+def _genes(s: SimcolepScenario) -> Iterator[Finding]:
+    if s.iModel != disease.MENDELIAN:
+        return
+    if not s.genes:
+        yield _error("0 is not allowed with iModel 3; it must be at least 1.", "genes")
+        return
+    for gene, count in enumerate(s.alleles):
+        if not 1 <= count <= disease.MOST_ALLELES:
+            message = f"{count} is not allowed; it must be from 1 to {disease.MOST_ALLELES}."
+            yield _error(message, "allelesI", f"alleles{gene}")
+            return
+    if (count := math.prod(s.alleles) ** 2) > genetics.MOST_GENOTYPES:
+        yield from _too_many(count, "genotypes", genetics.MOST_GENOTYPES, "genes")
+        return
+    for name, count in zip(s.frequency_names, s.alleles, strict=True):
+        yield from uses.review_choice(s.gI[name], ("gI", name), count, "an allele")
+    possible = set(genetics.all_genotypes(s.alleles))
+    for name, kind in s.genotypes.items():
+        location: Location = ("genotypes", name)
+        if name not in possible:
+            message = f"ignored: it is no genotype of {s.genes} genes with these alleles."
+            yield Finding("warning", message, location)
+        elif not 0 <= kind < s.distypes:
+            message = f"{kind} is not allowed; it must be a type from 0 to {s.distypes - 1}."
+            yield Finding("error", message, location)
+
+
+def _shifts(s: SimcolepScenario) -> Iterator[Finding]:
+    for kind, immune in enumerate(s.immune if s.BCGshift else []):
+        names = [f"BCG{kind}to{other}" for other in range(s.distypes)]
+        given = [name for name in names if s.BCGxtoy.get(name, 0) > 0]
+        if (total := sum(s.BCGxtoy[name] for name in given)) > 1 + 1e-9:
+            message = f"{' + '.join(given)} is {total:g}; it may be at most 1."
+            yield _error(message, "BCGxtoy", given[-1])
+        elif immune and (away := [name for name in given if name != names[kind]]):
+            yield Finding("warning", "ignored: the Immune stay so.", member(away[0]) or ())
+
+
+def _methods(s: SimcolepScenario) -> Iterator[Finding]:
+    for method, (start, *_) in NEEDED_BY.items():
+        if getattr(s, method) and getattr(s, start) > s.RunTime:
+            message = f"{method} is on, but starts at {getattr(s, start):g}, after RunTime."
+            yield Finding("warning", message, (start,))
+        elif (
+            getattr(s, method) and method not in ("blanket", "BCGcampaign") and s.tStart > s.RunTime
+        ):
+            message = "it has no effect: nobody is detected before tStart, which is after RunTime."
+            yield Finding("warning", message, (method,))
+    if s.import_events and (first := s.time_of_firstImport or 0) >= s.RunTime:
+        message = f"{first:g} is not before RunTime, so nobody is ever infected."
+        yield Finding("warning", message, ("time_of_firstImport",))
+
+
+def _files(s: SimcolepScenario) -> Iterator[Finding]:
+    if s.absPath and not s.Path.strip():
+        yield _error('absPath is on, so a folder is needed: add value="FOLDER".', "absPath")
+    for element in ("output", "databaseL"):
+        if not files.base_name(getattr(s, element)):
+            yield _error(f"{quote(getattr(s, element))} is not the name of a file.", element)
+            return
+    taken = {"summary.csv", "run.json", "report.html"}
+    taken |= {files.beside_output(s, name).casefold() for name in taken}
+    for output in files.outputs(s):
+        if output.file and output.file.casefold() in taken:
+            element = "output" if output.native else "databaseL"
+            yield _error(f"another result is called {quote(output.file)} too.", element)
+        taken.add((output.file or "").casefold())
+    if files.folder_part(s.databaseL) not in ("", files.folder_part(s.output)):
+        message = "its folder is ignored: the database is written beside the tables."
+        yield Finding("warning", message, ("databaseL",))
+    if not s.Output:
+        yield Finding("note", "Output names no table, so only the summary is written.")

@@ -1,0 +1,174 @@
+"""A complete SIMCOLEP input. Its fields, declared in `elements`, have the manual's names."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, Self
+
+import numpy as np
+from pydantic import ValidationInfo, field_validator, model_validator
+
+from simsuite.core.errors import InputError, Problem, quote, suggest
+from simsuite.core.limits import MAX_REPLICATES
+from simsuite.core.overrides import Override, find, replaced
+from simsuite.core.parameters import Parameter, invalid, list_parameters, parameter
+from simsuite.core.reading import Location, Reading
+from simsuite.core.scenario import Finding, Scenario
+from simsuite.models.simcolep import genetics, names
+from simsuite.models.simcolep.elements.control import Control
+from simsuite.models.simcolep.elements.disease import Infection
+from simsuite.models.simcolep.elements.functions import Function
+from simsuite.models.simcolep.elements.histories import Immune
+from simsuite.models.simcolep.elements.population import Population
+from simsuite.models.simcolep.elements.settings import Settings
+from simsuite.models.simcolep.elements.typed import Typed
+from simsuite.models.simcolep.elements.values import Whole
+from simsuite.models.simcolep.required import missing_elements
+
+FILE_SEEDS = -1  # the value of `seed` that leaves pop, dis and intro in force
+
+
+def count_of_times(start: float, interval: float, end: float) -> float:
+    """How many of start, start + interval and so on lie up to and including the end."""
+    return 0 if start > end else math.floor((end - start) / interval + 1e-9) + 1
+
+
+def regular_times(start: float, interval: float, end: float) -> np.ndarray:
+    """Those times, rounded so that 3 x 0.1 and 0.3 are the same moment."""
+    count = int(count_of_times(start, interval, end))
+    steps = np.arange(count) * (interval if count > 1 else 0.0)
+    return np.minimum(np.round(start + steps, 9), end)
+
+
+class SimcolepScenario(Control, Infection, Population, Settings, Scenario):
+    model = "simcolep"
+
+    seed: int | None = parameter(
+        "One seed in place of pop, dis and intro; -1 leaves those in force",
+        FILE_SEEDS,
+        ge=-(2**63),
+        le=2**63 - 1,
+    )
+    replicates: Whole = parameter(
+        "Demographic histories: the file's repeats", 1, ge=1, le=MAX_REPLICATES
+    )
+
+    @field_validator(*names.FAMILIES, mode="before")
+    @classmethod
+    def _holds_its_members(cls, members: Any, info: ValidationInfo) -> Any:
+        if not isinstance(members, Mapping):
+            return members
+        for name in members:
+            if names.member(str(name)) != (info.field_name, name):
+                example = names.FAMILIES[str(info.field_name)].replace("{}", "1")
+                raise invalid(f"{quote(name)} is not a name such as {example}.")
+        return {name: value for name, value in members.items() if value is not None}
+
+    @model_validator(mode="after")
+    def _obeys_clockseed(self) -> Self:
+        if self.clockseed and self.seed == FILE_SEEDS:
+            self.__dict__["seed"] = None  # the run then takes a fresh one, and records it
+        return self
+
+    @property
+    def step_times(self) -> np.ndarray:
+        return regular_times(0.0, self.step, self.RunTime)
+
+    @property
+    def record_times(self) -> np.ndarray:
+        return regular_times(self.recordStart, self.recordInterval, self.RunTime)
+
+    @property
+    def age_classes(self) -> np.ndarray:
+        """Where each age class of the tables starts. The last, from ageclassmax, stays empty."""
+        closed = math.ceil(self.ageclassmax / self.ageclasswidth - 1e-9)
+        return np.append(np.arange(max(closed, 1)) * self.ageclasswidth, self.ageclassmax)
+
+    @property
+    def histories(self) -> list[Typed]:
+        return [self.DiseaseHistoryK[f"DiseaseHistory{k}"] for k in range(self.distypes)]
+
+    @property
+    def immune(self) -> np.ndarray:
+        return np.array([isinstance(history, Immune) for history in self.histories])
+
+    @property
+    def type_distribution(self) -> tuple[Function, Location]:
+        """The manual names no element for the share of each type, so three may serve."""
+        if self.typeDistribution is not None:
+            return self.typeDistribution, ("typeDistribution",)
+        if "g0" in self.gI:
+            return self.gI["g0"], ("gI", "g0")
+        assert self.tsmDistribution is not None
+        return self.tsmDistribution, ("tsmDistribution",)
+
+    @property
+    def alleles(self) -> list[int]:
+        return [self.allelesI[f"alleles{gene}"] for gene in range(self.genes or 0)]
+
+    @property
+    def frequency_names(self) -> list[str]:
+        return genetics.frequency_names(self.genes or 0, self.gI)
+
+    def review(self) -> Iterator[Finding]:
+        from simsuite.models.simcolep.review import review
+
+        return review(self)
+
+    @property
+    def details(self) -> list[str]:
+        from simsuite.models.simcolep.understanding import understanding
+
+        return [*self.origin.details, *understanding(self)]
+
+    def parameters(self) -> list[Parameter]:
+        return [
+            each._replace(name=names.manual_name(self, tuple(each.name.split("."))))
+            for each in list_parameters(self)
+        ]
+
+    @classmethod
+    def locate(cls, values: Any, name: str) -> list[Location]:
+        path = names.field_path(name)
+        first = path.partition(".")[0]
+        if first.casefold() not in {"*", *(field.casefold() for field in cls.model_fields)}:
+            groups = [dict(values).get(family) for family in names.FAMILIES]
+            members = [name for group in groups if isinstance(group, Mapping) for name in group]
+            known = [*cls.model_fields, "repeats", *members]
+            raise LookupError(f"unknown parameter {quote(first)}." + suggest(first, known))
+        return find(values, path)
+
+    @classmethod
+    def _apply(cls, values: Any, override: Override, origin: Reading) -> Any:
+        """An override may also add an element that the file left out."""
+        name = override.name.casefold()
+        if name == "bcgcampaign" and str(override.value).lstrip().startswith("{"):
+            override = override._replace(name=names.CAMPAIGN_FUNCTION, place=override.where())
+        elif found := names.member(name):
+            family = dict(values).get(found[0])
+            if isinstance(family, Mapping) and found[1] not in family:
+                values = replaced(values, found, None)
+        elif absent := [f for f in cls.model_fields.keys() - dict(values) if f.casefold() == name]:
+            values = replaced(values, (absent[0],), None)
+        earlier, origin.changes = origin.changes, {}
+        try:
+            return super()._apply(values, override, origin)
+        finally:  # changes go on record under the manual's names
+            for path, old in origin.changes.items():
+                earlier.setdefault(names.manual_name(values, tuple(path.split("."))), old)
+            origin.changes = earlier
+
+    @classmethod
+    def _validate(cls, data: dict[str, Any], reading: Reading) -> Self:
+        """All missing elements are told in one message."""
+        always = [name for name, field in cls.model_fields.items() if field.is_required()]
+        missing = missing_elements(data, always)
+        if not missing:
+            return super()._validate(data, reading)
+        problems = []
+        try:
+            super()._validate(data, reading)
+        except InputError as error:
+            told = {f'"{name.rpartition(".")[2]}" is missing.' for name in missing}
+            problems = [problem for problem in error.problems if problem.message not in told]
+        message = f"these required elements are missing: {', '.join(missing)}."
+        raise InputError([Problem(reading.source, message), *problems])

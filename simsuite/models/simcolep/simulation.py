@@ -1,0 +1,199 @@
+"""A run: each repeat's demographic history, and the layers of disease over it."""
+
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from simsuite.core.model import Footprint, Job, Output, Rows, Simulation
+from simsuite.core.runner import ordered_map
+from simsuite.core.streams import new_stream
+from simsuite.core.tables import Table
+from simsuite.models.simcolep import tables
+from simsuite.models.simcolep.codes import DATABASE, EACH_RUN, requests
+from simsuite.models.simcolep.customs import build_customs, expected_people, population
+from simsuite.models.simcolep.database import database, died_out
+from simsuite.models.simcolep.engine.basics import NOBODY
+from simsuite.models.simcolep.engine.demography.census import LARGEST_SIZE, Census, take_census
+from simsuite.models.simcolep.engine.demography.history import History, index_history
+from simsuite.models.simcolep.engine.demography.steps import run_demography
+from simsuite.models.simcolep.engine.epidemic.layer import Tallies
+from simsuite.models.simcolep.engine.epidemic.workspace import Workspace, new_tallies
+from simsuite.models.simcolep.files import ONE_FILE
+from simsuite.models.simcolep.rules import build_rules
+from simsuite.models.simcolep.scenario import FILE_SEEDS, SimcolepScenario
+from simsuite.models.simcolep.tables import Counts
+from simsuite.models.simcolep.writer import OneFile
+
+DEMOGRAPHY = 0  # a stream's purpose
+
+# Bytes, as measured on the sample.
+HISTORY_PER_PERSON, LAYER_PER_PERSON, TALLIES_PER_CELL, TEXT_PER_NUMBER = 320, 50, 600, 4
+
+
+class Run(NamedTuple):
+    """What is kept of a layer."""
+
+    tallies: Tallies
+    died_out: bool
+    rate: np.ndarray | None
+    rows: list[tuple[str, Table]]
+
+
+@dataclass
+class Repeat:
+    number: int
+    counts: Counts
+    extinct: int = 0
+    rates: list[np.ndarray] = field(default_factory=list)  # of detection, by layer and record
+    rows: list[tuple[str, Table]] = field(default_factory=list)
+    encoded: list[tuple[str, list[bytes]]] = field(default_factory=list)  # for the one file
+    barren_since: float | None = None
+    seconds: float = 0.0
+
+
+class SimcolepSimulation(Simulation[SimcolepScenario, Repeat]):
+    def __init__(self, job: Job[SimcolepScenario]) -> None:
+        super().__init__(job)
+        s = self.scenario
+        asked = requests(s.Output)
+        joined = [r.name for r in asked if r.table != DATABASE and ONE_FILE in job.tables]
+        self._one_file = OneFile(joined)
+        self._requests = [r for r in asked if r.name in job.tables or r.name in joined]
+        self._seeds = (s.pop, s.dis, s.intro) if job.seed == FILE_SEEDS else (job.seed,) * 3
+        self._people = expected_people(s)
+        # Repeats take the threads first; any that are left over work across the layers.
+        self._layer_threads = min(-(-job.threads // max(len(job.replicates), 1)), s.layers)
+        self._total: Counts | None = None
+        self._rates: list[np.ndarray] = []
+        self._extinct = 0
+
+    def footprint(self) -> Footprint:
+        s, rows = self.scenario, len(self.scenario.record_times)
+        cells, crowd = rows * (len(s.age_classes) + LARGEST_SIZE), int(population(s).max())
+        numbers = 0.0  # that a repeat writes
+        for request in self._requests:
+            if request.table == DATABASE:
+                numbers += 19 * s.layers * crowd / 50
+            elif request.pooling == EACH_RUN:
+                split_by, columns = tables.COLUMNS[request.table]
+                runs = 1 if request.demographic else s.layers
+                numbers += runs * (cells if split_by else rows) * (len(columns.split()) + 4)
+        layer = self._people * LAYER_PER_PERSON + cells * TALLIES_PER_CELL
+        return Footprint(
+            memory=8.0 * rows * s.layers * len(self.job.replicates) * ("trend" in self.job.tables),
+            memory_per_thread=self._people * HISTORY_PER_PERSON
+            + self._layer_threads * layer
+            + 16 * numbers,
+            disk=TEXT_PER_NUMBER * numbers * len(self.job.replicates),
+        )
+
+    def prepare(self) -> None:
+        self.customs, self.rules = build_customs(self.scenario), build_rules(self.scenario)
+        stocks = any(request.table in ("Lp", "Cp", "Ap") for request in self._requests)
+        self._takes_stock = stocks or "trend" in self.job.tables
+
+    def history(self, repeat: int) -> tuple[History, Census, float | None]:
+        """A demographic history, its census, and when it first lacked mothers, if it did."""
+        records, stream = self.rules.records, new_stream(self._seeds[0], repeat, DEMOGRAPHY)
+        cells = (len(records.edges) - 1, records.classes)
+        society = run_demography(self.customs, stream, self._people, cells)
+        history, barren = index_history(society), society.now.barren_step
+        census = take_census(society, history, records)
+        return history, census, None if barren == NOBODY else float(history.times[barren])
+
+    def layers(self, repeat: int, history: History, census: Census) -> Iterator[Run]:
+        own = threading.local()
+
+        def run(number: int) -> Run:
+            if not hasattr(own, "workspace"):
+                own.workspace = Workspace(self.rules, history, self._takes_stock)
+            return self._run_layer(own.workspace, census, repeat, number)
+
+        numbers = range(self.scenario.layers)
+        return (
+            ordered_map(run, numbers, self._layer_threads)
+            if self._layer_threads > 1
+            else map(run, numbers)
+        )
+
+    def _run_layer(self, workspace: Workspace, census: Census, repeat: int, number: int) -> Run:
+        s, layer = self.scenario, workspace.run(*self._seeds[1:], repeat, number)
+        counts, rows = Counts(census, layer.tallies, 1), []
+        for request in self._requests:
+            if request.table == DATABASE:
+                start = s.recordStart if s.databaseStart is None else s.databaseStart
+                rows.append((request.name, database(layer, start, repeat, number)))
+            elif request.pooling == EACH_RUN and not request.demographic:
+                table = tables.code_table(s, request, counts, repeat=repeat + 1, layer=number + 1)
+                rows.append((request.name, table))
+        rate = counts.detection_rate() if "trend" in self.job.tables else None
+        return Run(layer.tallies, died_out(layer), rate, rows)
+
+    def simulate(self, replicates: range) -> Repeat:
+        s, (number,), start = self.scenario, replicates, time.perf_counter()
+        history, census, barren_since = self.history(number)
+        repeat = Repeat(number, Counts(census, new_tallies(self.rules, np.int64), s.layers))
+        for run in self.layers(number, history, census):
+            for total, tally in zip(repeat.counts.tallies, run.tallies, strict=True):
+                total += tally
+            repeat.extinct += run.died_out
+            repeat.rates += [] if run.rate is None else [run.rate.astype(np.float32)]
+            repeat.rows += run.rows
+        for request in self._requests:
+            if request.pooling == EACH_RUN and request.demographic:
+                table = tables.code_table(s, request, repeat.counts, repeat=number + 1)
+                repeat.rows.append((request.name, table))
+        repeat.barren_since, repeat.seconds = barren_since, time.perf_counter() - start
+        return repeat
+
+    def tabulate(self, batch: Repeat) -> Rows:
+        yield "summary", tables.summary(batch.number, batch.counts, batch.extinct)
+        batch.rows.reverse()
+        while batch.rows:  # each is let go once it is text
+            name, rows = batch.rows.pop()
+            if name in self._one_file:
+                batch.encoded.append((name, OneFile.encode(rows)))
+            if name in self.job.tables:
+                yield name, rows
+
+    def accumulate(self, batch: Repeat) -> Rows:
+        self._total = batch.counts if self._total is None else self._total + batch.counts
+        self._rates += batch.rates
+        self._extinct += batch.extinct
+        for name, encoded in batch.encoded:
+            self._one_file.append(name, encoded)
+        if batch.barren_since is not None and not self.warnings:
+            self.warnings.append(
+                f"in repeat {batch.number + 1} no married woman could bear a child at time "
+                f"{batch.barren_since:g}, so the population fell short of popsize."
+            )
+        if self.scenario.timemeasurer:
+            self.note(f"repeat {batch.number + 1} took {batch.seconds:.3f} s.")
+        return iter(())
+
+    def conclude(self) -> Rows:
+        s, total, repeats = self.scenario, self._total, len(self.job.replicates)
+        assert total is not None
+        if self._extinct:
+            self.note(f"infection died out in {self._extinct:,} of {repeats * s.layers:,} runs.")
+        for request in self._requests:
+            if request.pooling != EACH_RUN:
+                runs = repeats * (1 if request.demographic else s.layers)
+                table = tables.code_table(s, request, total, runs=runs)
+                if request.name in self._one_file:
+                    self._one_file.append(request.name, OneFile.encode(table))
+                if request.name in self.job.tables:
+                    yield request.name, table
+        if "trend" in self.job.tables:
+            yield "trend", tables.trend(s, total, np.array(self._rates))
+        for name, code in (("pyramid", "Dg"), ("households", "Dh")):
+            if name in self.job.tables:
+                yield name, tables.last_census(s, code, total, repeats)
+
+    def write(self, output: Output, tables: Mapping[str, Table], path: Path) -> None:
+        self._one_file.write(path)
