@@ -1,17 +1,22 @@
 """The original's random numbers: each state is 48271 times the last, modulo 2^31 - 1."""
 
+from itertools import accumulate
+
 import numpy as np
-from numpy import uint32, uint64
+from numpy import uint32
 
 from simsuite.core.kernel import kernel
 
 MODULUS, MULTIPLIER = 2**31 - 1, 48271
-BLOCK = 64
-STEPS = np.array([pow(MULTIPLIER, step + 1, MODULUS) for step in range(BLOCK)], np.int64)
+BLOCK = 8192  # draws sieved at a time
+JUMPS = np.array([*accumulate([MULTIPLIER] * BLOCK, lambda a, b: a * b % MODULUS, initial=1)])
+_WORD_JUMPS = JUMPS[:-1:32].copy()
 
-# A state j steps ahead is the fraction frac(state * STEPS[j] / MODULUS) of the modulus. With the
+# A state j draws ahead is the fraction frac(state * JUMPS[j] / MODULUS) of the modulus. With the
 # state split into two halves, 32-bit products give that fraction less at most _SLACK / 2^32.
-SIEVE = np.array([(STEPS * half % MODULUS << 32) // MODULUS for half in (1, 1 << 16)], np.uint32)
+_LOW, _HIGH = (
+    ((JUMPS[1:33] * half % MODULUS << 32) // MODULUS).astype(np.uint32) for half in (1, 1 << 16)
+)
 _SLACK = 1 << 17
 
 
@@ -47,17 +52,18 @@ def skip(stream: np.ndarray, draws: int) -> None:
         factor, draws = times(factor, factor), draws >> 1
 
 
-@kernel(inline=True)
-def sieve_limit(chance: float) -> uint32:
-    return uint32(int(min(chance * 2.0**32 + 2 * _SLACK, 2.0**32 - 1)))
+@kernel
+def sieve(state: int, chance: float, found: np.ndarray, starts: np.ndarray) -> None:
+    """Set a bit for each coming draw that would succeed at this chance, and for a few more.
 
-
-@kernel(inline=True)
-def may_succeed(state: int, limit: uint32, sieve: np.ndarray) -> uint64:
-    """A bit for each of the next 64 draws, set for all that pass the limit's trial and few more."""
-    low, high = uint32(state & 0xFFFF), uint32(state >> 16)
-    found = uint64(0)
-    for step in range(sieve.shape[1]):  # vectorises
-        fraction = uint32(low * sieve[0, step] + high * sieve[1, step] + uint32(_SLACK))
-        found |= uint64(fraction <= limit) << uint64(step)
-    return found
+    `found` has 32 bits a word; `starts` is working space of its size.
+    """
+    limit = uint32(int(min(chance * 2.0**32 + 2 * _SLACK, 2.0**32 - 1)))
+    for word in range(len(found)):
+        starts[word], found[word] = times(state, _WORD_JUMPS[word]), 0
+    for step in range(32):
+        low, high, bit = _LOW[step], _HIGH[step], uint32(1 << step)
+        for word in range(len(found)):  # vectorises
+            start = starts[word]
+            fraction = uint32(low * uint32(start & 0xFFFF) + high * uint32(start >> 16))
+            found[word] |= bit if uint32(fraction + _SLACK) <= limit else uint32(0)

@@ -28,13 +28,11 @@ from simsuite.models.simfluve.engine.bits import (
 )
 from simsuite.models.simfluve.engine.lehmer import (
     BLOCK,
+    JUMPS,
     MULTIPLIER,
-    SIEVE,
-    STEPS,
     as_uniform,
     draw,
-    may_succeed,
-    sieve_limit,
+    sieve,
     skip,
     times,
     trial,
@@ -57,7 +55,11 @@ class Roll(NamedTuple):
     reached: np.ndarray  # stratum, INFECTED and so on -> a place in the queue
     infectious: np.ndarray  # stratum, ill
     day_states: np.ndarray  # of the stream, before each day's exposures
-    sieve: np.ndarray
+    # Working space.
+    morning: np.ndarray  # `at_risk` before today's exposures
+    draws_before: np.ndarray  # the set bits before each of its words
+    sieved: np.ndarray
+    candidates: np.ndarray
 
     @classmethod
     def empty(cls, season: Season) -> "Roll":
@@ -74,7 +76,10 @@ class Roll(NamedTuple):
             np.repeat(season.first_person[:-1, None], 3, axis=1),
             np.zeros((strata, 2), np.int64),
             np.zeros(season.days + 1, np.int64),
-            SIEVE,
+            np.empty_like(at_risk),
+            np.empty(len(at_risk) + 1, np.int64),
+            np.empty(2 * BLOCK // 32, np.uint32),
+            np.empty(BLOCK + 4, np.int64),
         )
 
 
@@ -226,6 +231,23 @@ def _set_chances(roll: Roll, risk: np.ndarray, nfari: np.ndarray) -> float:
     return largest
 
 
+@kernel(inline=True)
+def _list_candidates(roll: Roll, state: int, chance: float, draws: int) -> tuple[int, int]:
+    """List which of the next draws may succeed. Returns their number, and how far it looked."""
+    words, count = min(draws // 64 + 1, BLOCK // 64), 0
+    sieve(state, chance, roll.sieved[: 2 * words], roll.sieved[BLOCK // 32 :])
+    for word in range(words):
+        bits = np.uint64(roll.sieved[2 * word]) | np.uint64(roll.sieved[2 * word + 1]) << 32
+        place, count = np.uint64(count), count + count_bits(bits)
+        while True:  # four at a time, even past the last: a wrong branch costs more
+            for _ in range(4):
+                roll.candidates[place] = 64 * word + lowest_bit(bits)
+                bits, place = bits & bits - ONE, place + ONE
+            if not bits:
+                break
+    return count, 64 * words
+
+
 @kernel
 def _expose(
     season: Season,
@@ -237,26 +259,26 @@ def _expose(
     day: int,
 ) -> None:
     strata, onsets = len(season.healthy), counts.onsets[day]
-    nfari = season.nfari[season.month_of_day[day]]
-    limit = sieve_limit(_set_chances(roll, counts.risk[day], nfari))
+    largest = _set_chances(roll, counts.risk[day], season.nfari[season.month_of_day[day]])
     logged, draws = roll.first_episode[day * strata], 0
-    for bits in roll.at_risk:
+    for word, bits in enumerate(roll.at_risk):
+        roll.morning[word], roll.draws_before[word] = bits, draws
         draws += count_bits(bits)
-    word, bits = 0, roll.at_risk[0]  # as it was this morning
-    word_start, visit_draw = 0, -1  # counted in today's draws
-    state, block = stream[0], 0
-    while block < draws:
-        candidates = may_succeed(state, limit, roll.sieve)
-        while candidates:
-            step = lowest_bit(candidates)
-            candidates &= candidates - ONE
-            if block + step >= draws or block + step == visit_draw:
+    roll.draws_before[-1] = draws
+    state, block, word = stream[0], 0, 0
+    visit_draws, last_visit_draw = 0, -1  # each new episode puts one more draw in the way
+    while block < draws + visit_draws:
+        candidates, span = _list_candidates(roll, state, largest, draws + visit_draws - block)
+        for step in roll.candidates[:candidates]:
+            rank = block + step - visit_draws
+            if rank >= draws or block + step == last_visit_draw:
                 continue
-            while block + step >= word_start + count_bits(bits):
-                word, word_start = word + 1, word_start + count_bits(bits)
-                bits = roll.at_risk[np.uint64(word)]
-            slot = 64 * word + nth_bit(bits, block + step - word_start)
-            person, drawn = slot >> 1, times(state, STEPS[np.uint64(step)])
+            word += roll.draws_before[np.uint64(word + 1)] <= rank  # usually enough
+            word += roll.draws_before[np.uint64(word + 1)] <= rank
+            while roll.draws_before[np.uint64(word + 1)] <= rank:
+                word += 1
+            slot = 64 * word + nth_bit(roll.morning[word], rank - roll.draws_before[word])
+            person, drawn = slot >> 1, times(state, JUMPS[np.uint64(step + 1)])
             kind = roll.kinds[np.uint64(person)]
             if not as_uniform(drawn) <= roll.chances[np.uint64(2 * kind + (slot & 1))]:
                 continue
@@ -268,12 +290,11 @@ def _expose(
                 roll.episode_start[person] = day
                 clear_bit(roll.at_risk, slot)
                 onsets[k, min(status, 1), NFARI] += 1
-                logged += 1
-                visit_draw, word_start, draws = block + step + 1, word_start + 1, draws + 1
+                logged, visit_draws, last_visit_draw = logged + 1, visit_draws + 1, block + step + 1
             else:
                 _infect(people, roll, person, day + 1 + season.latent_days[k])
-        state, block = times(state, STEPS[-1]), block + BLOCK
-    skip(stream, draws)
+        state, block = times(state, JUMPS[span]), block + span
+    skip(stream, draws + visit_draws)
     for k in range(strata):
         begun = onsets[k, 0, NFARI] + onsets[k, 1, NFARI]
         roll.first_episode[day * strata + k + 1] = roll.first_episode[day * strata + k] + begun
