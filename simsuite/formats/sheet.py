@@ -30,6 +30,11 @@ def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
 
+def _header_key(cell: object) -> str:
+    """NumDays, Num Days and num_days are one header."""
+    return fold(cell).replace(" ", "").replace("_", "")
+
+
 @dataclass
 class Sheet:
     file: str
@@ -73,19 +78,23 @@ class Sheet:
 
         The arguments map our name of a column to its accepted headers.
         """
-        wanted = {fold(h): name for name, all_ in {**required, **optional}.items() for h in all_}
+        wanted = {
+            _header_key(h): name for name, all_ in {**required, **optional}.items() for h in all_
+        }
         candidates = self.rows[:_ROWS_SEARCHED_FOR_HEADER]
         if not candidates:
             raise InputError.at(self.place(), "there are no rows.")
-        header = max(candidates, key=lambda row: sum(fold(c) in wanted for c in row.cells))
+        header = max(candidates, key=lambda row: sum(_header_key(c) in wanted for c in row.cells))
         columns: dict[str, int] = {}
         problems = []
         for position, cell in enumerate(header.cells):
-            name = wanted.get(fold(cell))
+            name = wanted.get(_header_key(cell))
             if name is not None and columns.setdefault(name, position) != position:
                 message = f"the column {quote(cell)} is there twice; keep one."
                 problems.append(Problem(self.place(header, position), message))
-        others = [str(cell) for cell in header.cells if cell != "" and fold(cell) not in wanted]
+        others = [
+            str(cell) for cell in header.cells if cell != "" and _header_key(cell) not in wanted
+        ]
         for name, headers in required.items():
             if name not in columns:
                 hint = suggest(headers[0], others, 0).replace("Did you mean", "Is it")
