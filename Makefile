@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: demo test test-cluster golden lint bench
+.PHONY: demo test test-cluster golden lint bench validate
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -31,3 +31,6 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m scripts.bench $(BENCH)
+
+validate: $(READY)
+	$(BIN)/python -m scripts.validate_simcolep
