@@ -2,9 +2,10 @@
 
 import contextlib
 import errno
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
@@ -17,12 +18,23 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 def tell(kind: str, message: str) -> None:
     colour = {"Error": "red", "Warning": "yellow"}.get(kind)
     lead = "\r\x1b[K" if sys.stderr.isatty() else ""  # over a progress bar, if there is one
-    with contextlib.suppress(OSError):
+    try:
         click.echo(f"{lead}{click.style(kind + ':', fg=colour)} {terminal_text(message)}", err=True)
+    except OSError:
+        _discard(sys.stderr)
 
 
 def show(text: str) -> None:
-    click.echo(terminal_text(text))
+    """A reader that has gone away, as `head` does, changes neither the work nor the exit code."""
+    try:
+        click.echo(terminal_text(text))
+    except BrokenPipeError:
+        _discard(sys.stdout)
+
+
+def _discard(stream: TextIO) -> None:
+    """Python flushes at exit, and would fail again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def show_table(
@@ -43,7 +55,7 @@ def show_table(
     console = Console(width=None if sys.stdout.isatty() else 1000)
     with console.capture() as captured:
         console.print(table)
-    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    show("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
 def rounded(value: float) -> str:

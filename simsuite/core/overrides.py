@@ -111,6 +111,8 @@ def new_value(override: Override, old: Any) -> Any:
         return _scaled(old, value, override)
     if isinstance(old, (list, tuple, np.ndarray)) and _is_number(value):
         return _filled(old, value)
+    if isinstance(value, bool) and (_is_number(old) or isinstance(old, np.ndarray)):
+        return str(value)  # which validation refuses; it would take True for 1
     return value
 
 
@@ -119,7 +121,7 @@ def _from_text(text: str) -> Any:
         value = json.loads(text)
     except (ValueError, RecursionError):
         try:
-            value = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+            value = float(text[:-1].rstrip() + "e-2" if text.endswith("%") else text)
         except ValueError:
             return text
     return text if isinstance(value, int) and abs(value) > 1e300 else value

@@ -2,11 +2,11 @@
 
 import dataclasses
 from collections.abc import Iterator
-from typing import Any, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
-from pydantic import PrivateAttr, ValidationError
+from pydantic import AfterValidator, PrivateAttr, ValidationError
 
-from simsuite.core.errors import InputError, Problem
+from simsuite.core.errors import InputError, Problem, quote
 from simsuite.core.limits import MAX_REPLICATES
 from simsuite.core.overrides import (
     Override,
@@ -17,7 +17,7 @@ from simsuite.core.overrides import (
     replaced,
     value_at,
 )
-from simsuite.core.parameters import Parameter, Parameters, list_parameters, parameter
+from simsuite.core.parameters import Parameter, Parameters, invalid, list_parameters, parameter
 from simsuite.core.reading import Location, Reading, dotted
 from simsuite.core.validation import explain
 
@@ -30,13 +30,19 @@ class Finding(NamedTuple):
     location: Location = ()
 
 
+def _in_64_bits(seed: int) -> int:
+    if not -(2**63) <= seed < 2**63:
+        raise invalid(f"{quote(seed)} is not allowed; a seed must be under 2^63 in size.")
+    return seed
+
+
 class Scenario(Parameters):
     """Everything that decides a run's numbers. Frozen: `replace` gives a changed copy."""
 
     model: ClassVar[str]  # its name in the registry
 
-    seed: int | None = parameter(
-        "Seed of the random streams; a fresh one if empty", None, ge=-(2**63), le=2**63 - 1
+    seed: Annotated[int, AfterValidator(_in_64_bits)] | None = parameter(
+        "Seed of the random streams; a fresh one if empty", None
     )
     replicates: int = parameter("Number of simulations", 1, ge=1, le=MAX_REPLICATES)
 
