@@ -67,8 +67,18 @@ def measure() -> Iterator[Measurement]:
     peer = f"solve_ivp, {setting[0]}, rtol {setting[1]:.0e}"
     for work, seconds, target, remark in (
         ("one solve", times["one"] / SOLVES, 1000, f"all 33 columns; error {error:.2f} of allowed"),
-        ("Monte Carlo, per run", times["batch"] / RUNS, 2000, "with its draw and its summary row"),
-        ("Monte Carlo, per run", times["sheets"] / RUNS, 2000, "also every cell's mean and SD"),
+        (
+            "Monte Carlo, per run",
+            times["batch"] / RUNS,
+            2000,
+            "its draw, daily curves and summary row",
+        ),
+        (
+            "Monte Carlo, per run",
+            times["sheets"] / RUNS,
+            2000,
+            "also the mean and SD of all 33 columns",
+        ),
     ):
         ratio = times["scipy"] / seconds
         yield Measurement(

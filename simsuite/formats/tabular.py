@@ -1,22 +1,37 @@
 """One table, from a workbook or a CSV file alike."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from simsuite.core.errors import InputError
 from simsuite.core.reading import Reading
 from simsuite.formats.delimited import read_delimited
-from simsuite.formats.sheet import Sheet
+from simsuite.formats.sheet import Row, Sheet
 from simsuite.formats.workbook import Workbook
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 
 
-def read_first_sheet(path: Path, reading: Reading) -> Sheet:
-    """A text file's rows, or those of a workbook's first sheet that is not empty."""
+def _sheets(path: Path, reading: Reading) -> Iterator[Sheet]:
     if path.suffix.casefold() in _TEXT_SUFFIXES:
-        return read_delimited(path, reading)
-    book = Workbook(path, reading)
-    for name in book.names:
-        if (sheet := book.sheet(name)).rows:
-            return sheet
-    raise InputError.at(path, "the workbook is empty.")
+        yield read_delimited(path, reading)
+    else:
+        book = Workbook(path, reading)
+        yield from (sheet for sheet in map(book.sheet, book.names) if sheet.rows)
+
+
+def find_table(
+    path: Path,
+    reading: Reading,
+    required: Mapping[str, Sequence[str]],
+    optional: Mapping[str, Sequence[str]] = {},
+) -> tuple[Sheet, dict[str, int], list[Row]]:
+    """The first sheet that has the columns, and its `Sheet.table`. A read-me may come before."""
+    refusals = []
+    for sheet in _sheets(path, reading):
+        try:
+            return sheet, *sheet.table(required, optional)
+        except InputError as refusal:
+            refusals.append(refusal)
+    empty = InputError.at(path, "the workbook is empty.")
+    raise min(refusals, key=lambda refusal: len(refusal.problems), default=empty)

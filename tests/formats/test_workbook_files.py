@@ -13,11 +13,11 @@ from simsuite.core.errors import InputError
 from simsuite.core.reading import Reading
 from simsuite.formats.plain_workbook import write_plain_workbook
 from simsuite.formats.sheet import Unusable
-from simsuite.formats.tabular import read_first_sheet
+from simsuite.formats.tabular import find_table
 
 
 def cells(path):
-    return [row.cells for row in read_first_sheet(path, Reading()).rows]
+    return [row.cells for row in find_table(path, Reading(), {})[0].rows]
 
 
 def test_text_stays_text_and_numbers_keep_every_digit(tmp_path):
@@ -36,6 +36,12 @@ def test_xlsxwriters_placeholder_is_not_taken_for_a_formulas_value(tmp_path, sto
         book.add_worksheet().write_formula("A1", "=1+2", None, stored or 0)
     ((cell,),) = cells(tmp_path / "a.xlsx")
     assert cell == 3 if stored else isinstance(cell, Unusable)
+
+
+def test_a_table_is_found_behind_a_read_me(tmp_path):
+    write_plain_workbook(tmp_path / "a.xlsx", {"Read me": {"Notes": ["x"]}, "Data": {"n": [4]}})
+    sheet, columns, (row,) = find_table(tmp_path / "a.xlsx", Reading(), {"count": ["N"]})
+    assert (sheet.name, row.cell(columns["count"])) == ("Data", 4)
 
 
 def test_one_far_cell_does_not_take_all_the_memory(tmp_path):

@@ -54,7 +54,7 @@ OUTCOMES = {
     "total_recovered": "Recoveries from symptomatic illness: the sum of the daily Recovered curve",
     "total_deceased": "Deaths from symptomatic illness: the sum of the daily Deceased curve",
     "total_infected": "Infections of every kind, reinfections included: the sum over the days",
-    "total_asymptomatic_deaths": "Deaths without symptoms: the sum over the days",
+    "total_asymptomatic_deaths": "Deaths without symptoms during the run",
     "final_vaccinated": "People whom a vaccine protects on the last day",
     "peak_confirmed": "The most confirmed cases in a day",
     "peak_day": "The day of that peak; day 0 is 1 March 2020",

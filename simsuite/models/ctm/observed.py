@@ -8,7 +8,7 @@ import numpy as np
 
 from simsuite.core.errors import InputError
 from simsuite.core.reading import Reading
-from simsuite.formats.tabular import read_first_sheet
+from simsuite.formats.tabular import find_table
 from simsuite.models.ctm.scenario import Observed
 
 _HEADERS = {"num_days": ["NumDays"], "confirmed": ["Confirmed"]}
@@ -17,8 +17,7 @@ _OPTIONAL_HEADERS = {"recovered": ["Recovered"], "deceased": ["Deceased"]}
 
 def read_observed(path: Path, reading: Reading) -> None:
     """An empty count is unknown. Negative ones are corrections, and valid."""
-    sheet = read_first_sheet(path, reading)
-    columns, rows = sheet.table(_HEADERS, _OPTIONAL_HEADERS)
+    sheet, columns, rows = find_table(path, reading, _HEADERS, _OPTIONAL_HEADERS)
     if not rows:
         raise InputError.at(sheet.place(), "there is no day below the header.")
     observed = reading.data["observed"] = {}

@@ -73,12 +73,14 @@ def _read_monthly(book: Workbook, reading: Reading) -> None:
 
 def _check_months(sheet: Sheet, rows: list[Row], column: int, reading: Reading) -> None:
     """Only the month's name counts: Excel takes a typed Mar-20 for 20 March of this year."""
-    for month, row in enumerate(rows):
-        label = row.cell(column)
-        named = _MONTH_NUMBERS.get(fold(label)[:3])
-        if isinstance(label, datetime.date):
-            named = label.month
-        if named not in (None, (month + 2) % 12 + 1):
+    labels = [row.cell(column) for row in rows]
+    named = [
+        label.month if isinstance(label, datetime.date) else _MONTH_NUMBERS.get(fold(label)[:3])
+        for label in labels
+    ]
+    stray = named.count(None) == 1 < len(named)  # among months, one label such as Average
+    for month, (row, label) in enumerate(zip(rows, labels, strict=True)):
+        if named[month] != (month + 2) % 12 + 1 and (named[month] or (stray and label != "")):
             reading.warn(
                 sheet.place(row, column),
                 f"{quote(label)} is run as {month_label(month)}: the rows are the months from "

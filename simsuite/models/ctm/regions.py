@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from simsuite.core.errors import InputError, quote, suggest
 from simsuite.core.reading import Reading
-from simsuite.formats.tabular import read_first_sheet
+from simsuite.formats.tabular import find_table
 from simsuite.formats.text import fold
 from simsuite.formats.workbook import Workbook
 from simsuite.models.ctm.listings import Cell, read_listing
@@ -71,8 +71,7 @@ def _named_region(path: Path, reading: Reading) -> tuple[Entry, str] | None:
 
 
 def _read_table(path: Path, reading: Reading) -> list[Entry]:
-    sheet = read_first_sheet(path, reading)
-    columns, rows = sheet.table({**_FIGURES, "name": _NAMES["name"]}, _NAMES)
+    sheet, columns, rows = find_table(path, reading, {**_FIGURES, "name": _NAMES["name"]}, _NAMES)
     if not rows:
         raise InputError.at(sheet.place(), "there is no region below the header.")
     entries = []
@@ -115,7 +114,7 @@ def _adopt(entry: Entry, source: str, reading: Reading) -> None:
     reading.places["region", "name"] = source
     for name in _FIGURES:
         reading.places["region", name] = entry.cells[name].place
-    if entry.people_per_unit != 1:
+    if entry.people_per_unit != 1 and _all_numbers(reading.data["region"]["population"]):
         reading.places["region", "population"] = f"{entry.cells['population'].place} (as people)"
 
 

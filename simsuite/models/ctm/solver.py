@@ -68,7 +68,7 @@ class Solver:
         record = Record(
             self._start.repeat(runs, axis=0),
             np.empty((runs, self.days, WIDTH)) if curves is None else curves[:runs],
-            np.zeros((runs, len(layout.OUTCOMES))),
+            np.empty((runs, len(layout.OUTCOMES))),
             np.zeros(by_day) if "stocks" in keep else _LEFT_OUT,
             np.empty(by_day) if "flows" in keep else _LEFT_OUT,
             centre,

@@ -150,13 +150,17 @@ def test_no_person_is_created_and_none_lost_but_by_the_cut_off(case):
 
 def test_the_summary_is_that_of_the_daily_tables():
     results = simsuite.run(
-        scenario(death=0.001, adults_vaccinated=0.1), tables=["daily", "flows", "compartments"]
+        scenario(death=0.001, adults_vaccinated=0.1, initial__asymptomatic_dead=50),
+        tables=["daily", "flows", "compartments"],
     )
     summary, daily, table = results.summary.iloc[0], results["daily"], flows(results["flows"])
     for curve, column in {"infected": 2, "confirmed": 3, "recovered": 7, "deceased": 9}.items():
-        np.testing.assert_allclose(daily[curve], table[:, column].sum(axis=1), rtol=1e-12)
+        # Infections are a product, whose own series ends sooner than the product of two series.
+        rtol = 1e-6 if curve == "infected" else 1e-12
+        np.testing.assert_allclose(daily[curve], table[:, column].sum(axis=1), rtol=rtol)
         assert summary[f"total_{curve}"] == pytest.approx(daily[curve].sum(), rel=1e-12)
-    assert summary["total_asymptomatic_deaths"] == pytest.approx(table[:, 10].sum(), rel=1e-12)
+    dead = stocks(results)[:, 10].sum(axis=1)
+    assert summary["total_asymptomatic_deaths"] == pytest.approx(dead[-1] - 50, rel=1e-12)
     assert summary["final_vaccinated"] == pytest.approx(stocks(results)[-1, 1].sum(), rel=1e-12)
     for curve, day in (("confirmed", "peak_day"), ("deceased", "peak_deceased_day")):
         assert (summary[f"peak_{curve}"], summary[day]) == (

@@ -69,6 +69,7 @@ def _text_with_decimal_commas(book):
     "change",
     [
         _input_spelling,
+        {"Monthly!B1": "R0 symptomatic", "DeathRate!B1": "death_rate_child"},
         lambda book: book["InitConditions"].delete_rows(3),
         _own_labels,
         _nine_values_with_own_labels,
@@ -106,6 +107,11 @@ def test_a_lost_or_doubled_row_never_shifts_values_silently(tmp_path, sheet):
                 assert f"sheet {sheet}" in str(error)
             else:
                 assert case == CLEAN or "Is a row missing" in case.warnings[0]
+
+
+def test_a_row_of_averages_does_not_pass_for_a_month_unremarked(tmp_path):
+    file = edited(tmp_path / "p.xlsx", lambda book: book["Monthly"].append(["Mean", *[0.5] * 6]))
+    assert '"Mean" is run as Jan-22' in simsuite.load("ctm", file).warnings[0]
 
 
 def test_moved_rows_are_read_by_their_labels_with_a_warning(tmp_path):

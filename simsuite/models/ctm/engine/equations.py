@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from simsuite.core.kernel import kernel
-from simsuite.models.ctm.engine.lanes import Lanes, all_ages, zero_below
+from simsuite.models.ctm.engine.lanes import Lanes, all_ages, sums, zero_below
 
 
 class State(NamedTuple):
@@ -91,9 +91,8 @@ def flows(rates: Rates, y: State, infections: Lanes, vaccination: Lanes) -> Flow
 
 
 @kernel(inline=True)
-def derivative(rates: Rates, y: State, infections: Lanes) -> State:
+def derivative(rates: Rates, y: State, into: Flows) -> State:
     """Each compartment's inflow less its outflow."""
-    into = flows(rates, y, infections, rates.vaccination)
     recovery, death = rates.recovery, rates.death
     return State(
         into.susceptible,
@@ -110,6 +109,14 @@ def derivative(rates: Rates, y: State, infections: Lanes) -> State:
         into.asymptomatic_recovered - rates.waning * y.asymptomatic_recovered,
         into.symptomatic_dead,
         into.asymptomatic_dead,
+    )
+
+
+@kernel(inline=True)
+def curves_of(into: Flows) -> Lanes:
+    """Confirmed, Recovered, Deceased and infected over all ages, in a lane each."""
+    return sums(
+        into.symptomatic_treated, into.symptomatic_recovered, into.symptomatic_dead, into.exposed
     )
 
 

@@ -92,24 +92,25 @@ def _primitive(signature: Callable[..., Any], emit: Callable[..., Any]) -> Any:
 
 
 def _addresses(context: Any, builder: Any, kind: Any, value: Any) -> Callable[..., Any]:
-    """From an index on the first axis of a C-ordered array to the address of its lanes."""
+    """From an index of lanes, or of a block and its row, to an address in a C-ordered array."""
     array = context.make_array(kind)(context, builder, value)
-    rows = ROWS if kind.ndim == 3 else 1
 
-    def address(index: Any, row: int = 0) -> Any:
+    def address(index: Any, row: int | None = None) -> Any:
+        if row is not None:
+            index = builder.add(builder.mul(index, index.type(ROWS)), index.type(row))
         if context.enable_boundscheck:
-            cgutils.do_boundscheck(context, builder, index, builder.extract_value(array.shape, 0))
-        offset = builder.add(builder.mul(index, index.type(rows)), index.type(row))
-        return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [offset])
+            count = builder.sdiv(array.nitems, index.type(WIDTH))
+            cgutils.do_boundscheck(context, builder, index, count)
+        return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [index])
 
     return address
 
 
-def _call(name: str) -> Callable[[Any, Any], Any]:
-    def emit(builder: Any, value: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR])
+def _call(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *values: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(values))
         function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
-        return builder.call(function, [value])
+        return builder.call(function, values)
 
     return emit
 
@@ -118,6 +119,17 @@ def _each(builder: Any, block: Any) -> list[Any]:
     return cgutils.unpack_tuple(builder, block)
 
 
+def _sums(builder: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    def add_picked(x: Any, y: Any, first: list[int], second: list[int]) -> Any:
+        masks = (ir.VectorType(_INDEX, WIDTH)(picked) for picked in (first, second))
+        return builder.fadd(*(builder.shuffle_vector(x, y, mask) for mask in masks))
+
+    low, high = (add_picked(x, y, [0, 4, 2, 6], [1, 5, 3, 7]) for x, y in ((a, b), (c, d)))
+    return add_picked(low, high, [0, 1, 4, 5], [2, 3, 6, 7])
+
+
+# sums(a, b, c, d) has the sum of each one's lanes in a lane of its own.
+sums = _primitive(lambda *_: _LANES(*[_LANES] * WIDTH), _sums)
 # lanes(a, b, c, d) packs four numbers, and lane(x, i) gives one back.
 lanes = _primitive(lambda *_: _LANES(*[types.float64] * WIDTH), lambda b, *each: _vector(b, each))
 lane = _primitive(lambda *_: types.float64(_LANES, types.intp), lambda b, *x: b.extract_element(*x))
@@ -148,7 +160,7 @@ plus = _primitive(
     lambda block, other: block(block, other),
     lambda b, block, other: list(map(b.fadd, _each(b, block), _each(b, other))),
 )
-# load(array, i) and store(array, i, x), for an array of shape (n, WIDTH).
+# load(array, i) and store(array, i, x) reach an array's i-th lanes, counted as if it were flat.
 load = _primitive(
     lambda array, _: _LANES(array, types.intp), lambda b, at, i: b.load(at(i), align=8)
 )
@@ -156,7 +168,7 @@ store = _primitive(
     lambda array, *_: types.void(array, types.intp, _LANES),
     lambda b, at, i, x: b.store(x, at(i), align=8),
 )
-# The same for an array of shape (n, ROWS, WIDTH).
+# The same for its i-th block.
 load_block = _primitive(
     lambda array, _: _BLOCK(array, types.intp),
     lambda b, at, i: [b.load(at(i, row), align=8) for row in range(ROWS)],
@@ -171,17 +183,16 @@ store_block = _primitive(
 
 @intrinsic(prefer_literal=True)
 def scratch(context: Any, count: Any, rows: Any) -> Any:
-    """An aligned array on the calling kernel's stack: `count` blocks, or lanes if `rows` is 1."""
-    shape = [count.literal_value, *[ROWS] * (rows.literal_value == ROWS), WIDTH]
-    kind = types.Array(types.float64, len(shape), "C")
+    """An aligned array of count x rows lanes on the calling kernel's stack."""
+    size = count.literal_value * rows.literal_value
+    kind = types.Array(types.float64, 1, "C")
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        memory = cgutils.alloca_once(builder, _VECTOR, size=shape[0] * rows.literal_value)
-        strides = [8 * ROWS * WIDTH, 8 * WIDTH, 8][-len(shape) :]
-        array = context.make_array(kind)(context, builder)
+        memory = cgutils.alloca_once(builder, _VECTOR, size=size)
         data = builder.bitcast(memory, ir.DoubleType().as_pointer())
-        sizes, steps = ([cgutils.intp_t(n) for n in each] for each in (shape, strides))
-        return populate_array(array, data, sizes, steps, 8, None)._getvalue()
+        array = context.make_array(kind)(context, builder)
+        shape, strides = [cgutils.intp_t(size * WIDTH)], [cgutils.intp_t(8)]
+        return populate_array(array, data, shape, strides, 8, None)._getvalue()
 
     return kind(count, rows), lower
 
@@ -189,3 +200,8 @@ def scratch(context: Any, count: Any, rows: Any) -> Any:
 @kernel(inline=True)
 def all_ages(value: Lanes) -> float:
     return lane(value, 0) + lane(value, 1) + lane(value, 2)
+
+
+@kernel(inline=True)
+def every_age(value: float) -> Lanes:
+    return lanes(value, value, value, value)

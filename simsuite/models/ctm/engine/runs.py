@@ -12,6 +12,7 @@ from simsuite.models.ctm.engine.equations import (
     Rates,
     State,
     after_month_end,
+    curves_of,
     flows,
     force_of_infection,
 )
@@ -19,17 +20,17 @@ from simsuite.models.ctm.engine.lanes import (
     ROWS,
     Lanes,
     all_ages,
+    every_age,
     lane,
     lanes,
     load,
     load_block,
-    plus,
     rounded,
     scratch,
     store,
     store_block,
 )
-from simsuite.models.ctm.engine.taylor import TERMS, solve_month
+from simsuite.models.ctm.engine.taylor import solve_month
 
 _ROWS_OF_A_MONTH = 32
 
@@ -47,17 +48,12 @@ class Record(NamedTuple):
 
     states: np.ndarray  # [run, compartment, age]: the first on entry, and the last on return
     curves: np.ndarray  # [run, day, curve]
-    outcomes: np.ndarray  # [run, outcome], zeros on entry
+    outcomes: np.ndarray  # [run, outcome]
     stocks: np.ndarray  # [day, compartment, age], added up over the runs
     flows: np.ndarray  # [day, column, age] of the last run, unrounded
     centre: np.ndarray  # [day, column, age], from which the next two are measured
     deviations: np.ndarray  # of the rounded flows, added up over the runs
     squares: np.ndarray  # of those deviations, added up
-
-
-@kernel(inline=True)
-def _everyone(value: float) -> Lanes:
-    return lanes(value, value, value, value)
 
 
 @kernel(inline=True)
@@ -73,57 +69,54 @@ def rates_of(values: np.ndarray, month: int, days: int, population: float) -> Ra
     with_symptoms = onset * values[at.FRACTION_SYMPTOMATIC]
     without = onset * (1 - values[at.FRACTION_SYMPTOMATIC])
     return Rates(
-        _everyone(own[at.R0_SYMPTOMATIC] * recovery / population),
-        _everyone(own[at.R0_ASYMPTOMATIC] * recovery / population),
-        _everyone(onset),
+        every_age(own[at.R0_SYMPTOMATIC] * recovery / population),
+        every_age(own[at.R0_ASYMPTOMATIC] * recovery / population),
+        every_age(onset),
         ByCase(
-            _everyone(with_symptoms * own[at.SYMPTOMATIC_TREATED]),
-            _everyone(with_symptoms * (1 - own[at.SYMPTOMATIC_TREATED])),
-            _everyone(without * own[at.ASYMPTOMATIC_TREATED]),
-            _everyone(without * (1 - own[at.ASYMPTOMATIC_TREATED])),
+            every_age(with_symptoms * own[at.SYMPTOMATIC_TREATED]),
+            every_age(with_symptoms * (1 - own[at.SYMPTOMATIC_TREATED])),
+            every_age(without * own[at.ASYMPTOMATIC_TREATED]),
+            every_age(without * (1 - own[at.ASYMPTOMATIC_TREATED])),
         ),
-        _everyone(recovery),
+        every_age(recovery),
         ByCase(
             _death_rates(values, 0),
             _death_rates(values, 1),
             _death_rates(values, 2),
             _death_rates(values, 3),
         ),
-        _everyone(1 / values[at.IMMUNE_DAYS]),
-        _everyone(1 / values[at.VACCINE_DAYS]),
+        every_age(1 / values[at.IMMUNE_DAYS]),
+        every_age(1 / values[at.VACCINE_DAYS]),
         lanes(0.0, own[at.ADULTS], own[at.SENIORS], 0.0) / float(days),
     )
 
 
 @kernel(inline=True)
-def _add_deviations(record: Record, day: int, today: Flows) -> None:
-    centre, deviations, squares = record.centre[day], record.deviations[day], record.squares[day]
-    for column in range(ROWS):
-        deviation = rounded(today[column]) - load(centre, column)
-        store(deviations, column, load(deviations, column) + deviation)
-        store(squares, column, load(squares, column) + deviation * deviation)
+def _flows_of(rates: Rates, y: State, vaccination: Lanes) -> Flows:
+    return flows(rates, y, force_of_infection(rates, y) * y.susceptible, vaccination)
 
 
-@kernel(inline=True)
-def _record_day(record: Record, run: int, day: int, y: State, today: Flows) -> None:
-    curves = lanes(
-        all_ages(today.symptomatic_treated),
-        all_ages(today.symptomatic_recovered),
-        all_ages(today.symptomatic_dead),
-        all_ages(today.exposed),
-    )
-    store(record.curves[run], day, curves)
-    if len(record.stocks):
-        store_block(record.stocks, day, plus(load_block(record.stocks, day), y))
-    if len(record.flows):
-        store_block(record.flows, day, today)
-    if len(record.centre):
-        _add_deviations(record, day, today)
+@kernel
+def _record_days(
+    rates: Rates, vaccination: Lanes, daily: np.ndarray, first: int, days: int, record: Record
+) -> None:
+    """Keep what is wanted of some days' states, which are overwritten by their flows."""
+    cells, offset = days * ROWS, first * ROWS
+    for cell in range(cells if len(record.stocks) else 0):
+        store(record.stocks, offset + cell, load(record.stocks, offset + cell) + load(daily, cell))
+    for day in range(days):
+        store_block(daily, day, _flows_of(rates, State(*load_block(daily, day)), vaccination))
+    for cell in range(cells if len(record.flows) else 0):
+        store(record.flows, offset + cell, load(daily, cell))
+    for cell in range(offset, offset + cells if len(record.centre) else 0):
+        deviation = rounded(load(daily, cell - offset)) - load(record.centre, cell)
+        store(record.deviations, cell, load(record.deviations, cell) + deviation)
+        store(record.squares, cell, load(record.squares, cell) + deviation * deviation)
 
 
 @kernel(inline=True)
 def _sum_up(curves: np.ndarray, last: State, outcomes: np.ndarray) -> None:
-    totals = _everyone(0.0)
+    totals = every_age(0.0)
     confirmed, confirmed_day, deceased, deceased_day = 0.0, 0, 0.0, 0
     for day in range(len(curves)):
         totals = totals + load(curves, day)
@@ -133,6 +126,7 @@ def _sum_up(curves: np.ndarray, last: State, outcomes: np.ndarray) -> None:
             deceased, deceased_day = curves[day, at.DECEASED], day
     for curve in range(curves.shape[1]):
         outcomes[curve] = lane(totals, curve)
+    outcomes[at.ASYMPTOMATIC_DEATHS] += all_ages(last.asymptomatic_dead)
     outcomes[at.FINAL_VACCINATED] = all_ages(last.vaccinated)
     outcomes[at.PEAK_CONFIRMED], outcomes[at.PEAK_DAY] = confirmed, confirmed_day
     outcomes[at.PEAK_DECEASED], outcomes[at.PEAK_DECEASED_DAY] = deceased, deceased_day
@@ -144,30 +138,29 @@ def solve_runs(setting: Setting, values: np.ndarray, record: Record) -> bool:
 
     Months are the outer loop, so that a month's sums over the runs stay in the fastest cache.
     """
-    series, force = scratch(TERMS, ROWS), scratch(TERMS, 1)
     daily = scratch(_ROWS_OF_A_MONTH, ROWS)
     months = len(setting.month_starts) - 1
+    every_state = len(record.stocks) + len(record.flows) + len(record.centre) > 0
+    for run in range(len(values)):
+        already_dead = State(*load_block(record.states, run)).asymptomatic_dead
+        record.outcomes[run, at.ASYMPTOMATIC_DEATHS] = -all_ages(already_dead)
     for month in range(months):
         first = setting.month_starts[month]
         days = setting.month_starts[month + 1] - first
+        final = month == months - 1  # any other month's end is the next one's first row
         for run in range(len(values)):
             rates = rates_of(values[run], month, days, setting.population)
+            curves = record.curves[run, first:]
             store_block(daily, 0, load_block(record.states, run))
-            if not solve_month(rates, days, daily, series, force):
+            if not solve_month(rates, days, daily, every_state, curves):
                 return False
             end = after_month_end(State(*load_block(daily, days)))
-            store_block(daily, days, end)
             store_block(record.states, run, end)
-
-            shown = rates.vaccination * (float(days) if setting.vaccination_per_month else 1.0)
-            unseen_deaths = _everyone(0.0)
-            # A month's end is the next one's first row; the last month has no successor.
-            for day in range(days + 1 if month == months - 1 else days):
-                y = State(*load_block(daily, day))
-                today = flows(rates, y, force_of_infection(rates, y) * y.susceptible, shown)
-                _record_day(record, run, first + day, y, today)
-                unseen_deaths = unseen_deaths + today.asymptomatic_dead
-            record.outcomes[run, at.ASYMPTOMATIC_DEATHS] += all_ages(unseen_deaths)
-    for run in range(len(values)):
-        _sum_up(record.curves[run], State(*load_block(record.states, run)), record.outcomes[run])
+            if final:
+                store_block(daily, days, end)
+                store(curves, days, curves_of(_flows_of(rates, end, rates.vaccination)))
+                _sum_up(record.curves[run], end, record.outcomes[run])
+            if every_state:
+                shown = rates.vaccination * (float(days) if setting.vaccination_per_month else 1.0)
+                _record_days(rates, shown, daily, first, days + final, record)
     return True

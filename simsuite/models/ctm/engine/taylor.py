@@ -8,24 +8,33 @@ trusted, and the series itself gives the state on every day within that step.
 import numpy as np
 
 from simsuite.core.kernel import kernel
-from simsuite.models.ctm.engine.equations import Rates, State, derivative, force_of_infection
+from simsuite.models.ctm.engine.equations import (
+    Rates,
+    State,
+    curves_of,
+    derivative,
+    flows,
+    force_of_infection,
+)
 from simsuite.models.ctm.engine.lanes import (
+    ROWS,
     Block,
+    Lanes,
+    every_age,
     lane,
-    lanes,
     larger,
     load,
     load_block,
     magnitude,
     plus,
     scaled,
+    scratch,
     store,
     store_block,
     zero_within,
 )
 
 ORDER = 12
-TERMS = ORDER + 1
 # Of a step's last term, relative to each compartment however small: the few who are infected in
 # a trough decide when the next wave comes.
 TOLERANCE = 1e-7
@@ -34,62 +43,83 @@ NOBODY = 1e-60  # people; far below this, rounding noise could start an epidemic
 _MOST_STEPS = 100_000_000  # in a month: well above what the fastest valid scenario takes
 _SHORTEST_STEP = 1e-18  # days
 _LIVING = 9  # compartments; the dead only add up flows from these
-_RECIPROCAL = 1 / np.arange(1, TERMS)
+_TERMS = ORDER + 1
+_RECIPROCAL = 1 / np.arange(1, _TERMS)
 
 
 @kernel(inline=True)
-def expand(rates: Rates, start: State, series: np.ndarray, force: np.ndarray) -> None:
-    """Fill `series` with the Taylor coefficients of the state, and `force` with the force's."""
-    term = start
-    store_block(series, 0, term)
-    for k in range(ORDER):
-        newest = force_of_infection(rates, term)
-        store(force, k, lanes(newest, newest, newest, newest))
-        # Term k of force x susceptible. What is needed last is added last, to shorten the wait.
-        infections = lanes(0.0, 0.0, 0.0, 0.0)
-        for j in range(1, k):
-            infections = infections + load(force, j) * State(*load_block(series, k - j)).susceptible
-        if k:
-            infections = infections + load(force, 0) * term.susceptible
+def _expand(rates: Rates, states: np.ndarray, force: np.ndarray, curves: np.ndarray) -> None:
+    """From the first block of `states`, the series of the state, the force and the curves."""
+    start = term = State(*load_block(states, 0))
+    for k in range(_TERMS):
+        newest = every_age(force_of_infection(rates, term))
+        store(force, k, newest)
+        # Term k of force x susceptible, a block's first row. What is newest is added last.
+        infections = every_age(0.0)
+        for j in range(k - 1, -1, -1):
+            infections = infections + load(force, j) * load(states, (k - j) * ROWS)
         infections = infections + newest * start.susceptible
-        term = scaled(derivative(rates, term, infections), _RECIPROCAL[k])
-        store_block(series, k + 1, term)
+        into = flows(rates, term, infections, rates.vaccination)
+        store(curves, k, curves_of(into))
+        if k < ORDER:
+            term = scaled(derivative(rates, term, into), _RECIPROCAL[k])
+            store_block(states, k + 1, term)
 
 
 @kernel(inline=True)
-def trusted_days(series: np.ndarray) -> float:
+def _trusted_days(states: np.ndarray) -> float:
     """The step at which the last term reaches the tolerance."""
-    first, last = series[0], series[ORDER]
-    worst = lanes(0.0, 0.0, 0.0, 0.0)
+    worst = every_age(0.0)
     for row in range(_LIVING):
-        worst = larger(worst, magnitude(load(last, row)) / (magnitude(load(first, row)) + NOBODY))
+        first, last = magnitude(load(states, row)), magnitude(load(states, ORDER * ROWS + row))
+        worst = larger(worst, last / (first + NOBODY))
     return (TOLERANCE / max(lane(worst, 0), lane(worst, 1), lane(worst, 2))) ** (1 / ORDER)
 
 
 @kernel(inline=True)
-def evaluate(series: np.ndarray, days: float) -> Block:
-    total = load_block(series, ORDER)
+def _state_after(states: np.ndarray, days: float) -> Block:
+    total = load_block(states, ORDER)
     for k in range(ORDER - 1, -1, -1):
-        total = plus(scaled(total, days), load_block(series, k))
+        total = plus(scaled(total, days), load_block(states, k))
     return total
+
+
+@kernel(inline=True)
+def _curves_after(curves: np.ndarray, days: float) -> Lanes:
+    """Even and odd terms apart, which halves the chain of operations that wait on each other."""
+    even, odd, square = load(curves, ORDER), every_age(0.0), days * days
+    for k in range(ORDER - 2, -1, -2):
+        even, odd = even * square + load(curves, k), odd * square + load(curves, k + 1)
+    return even + odd * days
 
 
 @kernel
 def solve_month(
-    rates: Rates, days: int, daily: np.ndarray, series: np.ndarray, force: np.ndarray
+    rates: Rates, days: int, daily: np.ndarray, every_state: bool, curves: np.ndarray
 ) -> bool:
-    """From daily[0], fill daily[1] to daily[days]. False if the solution runs away."""
-    state, now, day = load_block(daily, 0), 0.0, 1
+    """From the state in block 0 of `daily`, find each day's curves, and block `days`.
+
+    The blocks between cost as much again, and are filled only for `every_state`.
+    False if the solution runs away.
+    """
+    states, force, of_curves = scratch(_TERMS, ROWS), scratch(_TERMS, 1), scratch(_TERMS, 1)
+    store_block(states, 0, load_block(daily, 0))
+    now, first = 0.0, 0
     for _ in range(_MOST_STEPS):
-        expand(rates, State(*state), series, force)
-        reach = trusted_days(series)
+        _expand(rates, states, force, of_curves)
+        reach = _trusted_days(states)
         if not reach > _SHORTEST_STEP:
             break
-        while day <= days and day - now <= reach:
-            store_block(daily, day, evaluate(series, day - now))
-            day += 1
-        if day > days:
+        step = min(reach, days - now)
+        last = min(int(now + step) + 1, days)
+        for day in range(first, last):
+            store(curves, day, _curves_after(of_curves, day - now))
+        for day in range(first, last if every_state else 0):
+            store_block(daily, day, _state_after(states, day - now))
+        end = zero_within(_state_after(states, step), NOBODY)
+        if days - now <= reach:
+            store_block(daily, days, end)
             return True
-        state = zero_within(evaluate(series, reach), NOBODY)
-        now += reach
+        store_block(states, 0, end)
+        now, first = now + step, last
     return False
