@@ -62,15 +62,19 @@ def test_2026_matches_the_original_to_six_digits(reference, command, name, legac
         np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-7)
 
 
-def moments(epidemic, field, count=1000):
-    """Mean and sd over replicates of a field of Records, as [row of the table, column]."""
-    first = getattr(epidemic.run(0, [field]), field)
-    total, squares = np.zeros((2, *first.shape))
+def moments(epidemic, *fields, count=1000):
+    """For fields of Records, the mean and sd over replicates as [row of the table, column]."""
+    first = epidemic.run(0, fields)._asdict()
+    sums = {field: np.zeros((2, *first[field].shape)) for field in fields}
     for replicate in range(count):
-        values = getattr(epidemic.run(replicate, [field]), field) - first
-        total, squares = total + values, squares + values**2
-    sd = np.sqrt(np.maximum(squares - total**2 / count, 0) / (count - 1))
-    return [each.reshape(-1, first.shape[-1]) for each in (first + total / count, sd)]
+        records = epidemic.run(replicate, fields)._asdict()
+        for field, (total, squares) in sums.items():
+            values = records[field] - first[field]
+            total += values
+            squares += values**2
+    for field, (total, squares) in sums.items():
+        sd = np.sqrt(np.maximum(squares - total**2 / count, 0) / (count - 1))
+        yield [each.reshape(-1, sd.shape[-1]) for each in (first[field] + total / count, sd)]
 
 
 def spread_ratios(ours, path, columns, immunities, replicates, sigmas):
@@ -93,7 +97,7 @@ def test_2025_stochastic_runs_have_the_originals_distribution(reference, name, r
     scenario = simsuite.load("flumetapop", case / "input", days=days_of(case), legacy=True)
     epidemic = Epidemic.of(scenario, 2025)
     epidemic.replays = replays
-    ours = moments(epidemic, "cell_census")
+    (ours,) = moments(epidemic, "cell_census")
     path, columns = case / "expected/summary.csv.gz", [*scenario.compartments, *scenario.immunities]
     count = pd.read_csv(path)["replicates"][0]
     ratios = spread_ratios(ours, path, columns, scenario.immunities, count, 6)
@@ -104,12 +108,10 @@ def test_2026_stochastic_runs_have_the_originals_distribution(reference):
     case = reference / "flumetapop-2026/cases/austin_binom"
     scenario = simsuite.load("flumetapop", case / "input", days=days_of(case))
     epidemic, states = Epidemic.of(scenario, 2026), [*scenario.compartments, *scenario.immunities]
-    for field, file, columns in (
-        ("cell_census", "summary", states),
-        ("events", "daily_summary", EVENTS),
-    ):
+    by_cell, by_subpop = moments(epidemic, "cell_census", "events")
+    for ours, file, columns in ((by_cell, "summary", states), (by_subpop, "daily_summary", EVENTS)):
         path = case / f"expected/{file}.csv.gz"
-        ratios = spread_ratios(moments(epidemic, field), path, columns, scenario.immunities, 400, 5)
+        ratios = spread_ratios(ours, path, columns, scenario.immunities, 400, 5)
         assert 0.85 <= np.median(ratios) <= 1.15
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from simsuite.core.errors import InputError
 from simsuite.core.streams import seed_stream
+from simsuite.models.flumetapop.engine.binomials import SCRATCH_SIZE
 from simsuite.models.flumetapop.engine.cohorts import METHOD, Cohorts, Records
 from simsuite.models.flumetapop.engine.mixing import Mixing
 from simsuite.models.flumetapop.methods import can_overdraw, is_linear, law_of
@@ -97,6 +98,7 @@ class Epidemic(ABC):
             peak_rate=np.zeros(subpops),
             scratch=np.zeros((_SCRATCH_PLANES, cells, subpops)),
             streams=streams,
+            lanes=np.zeros(SCRATCH_SIZE),
         )
 
     def _check_rates(self, peak_rate: np.ndarray) -> None:

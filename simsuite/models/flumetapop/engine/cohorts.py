@@ -11,7 +11,6 @@ import numpy as np
 from simsuite.core.kernel import kernel
 
 INFECTIONS, ADMISSIONS, DEATHS = range(3)
-COLUMNS_WITHOUT_EXIT = 3  # the dead and the immunities
 NOBODY = 1e-9  # a population this small counts as empty
 
 METHOD = np.dtype([("steps", np.int64), ("law", np.int64), ("linear", np.bool_)], align=True)
@@ -35,6 +34,7 @@ class Cohorts(NamedTuple):
     peak_rate: np.ndarray  # [subpopulation]: the highest rate of infection so far
     scratch: np.ndarray  # [plane, cell or age, subpopulation], for working out exposure
     streams: np.ndarray  # [subpopulation, word]
+    lanes: np.ndarray  # scratch for drawing binomials
 
 
 class Records(NamedTuple):

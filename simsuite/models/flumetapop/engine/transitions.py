@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from simsuite.core.kernel import kernel
-from simsuite.core.samplers import binomial, poisson
-from simsuite.models.flumetapop.engine.cohorts import COLUMNS_WITHOUT_EXIT, Cohorts
+from simsuite.core.samplers import poisson
+from simsuite.models.flumetapop.engine.binomials import draw_binomials
+from simsuite.models.flumetapop.engine.cohorts import Cohorts
 from simsuite.models.flumetapop.methods import BINOMIAL, EXPECTED, TRUNCATED
 
 LARGEST_MEAN = 1e15  # far above any compartment, and within what a Poisson sampler can draw
@@ -56,23 +57,23 @@ def _move_truncated(cohorts: Cohorts, subpop: int, steps: int, linear: bool) -> 
 @kernel
 def _move_at_random(cohorts: Cohorts, subpop: int, law: int) -> None:
     """Draw all who leave, and then which of them take the other exit."""
-    people, span, stream = cohorts.people[subpop], cohorts.span[subpop], cohorts.streams[subpop]
-    rate, other_rate = cohorts.rate[subpop], cohorts.other_rate[subpop]
-    moved, other_moved = cohorts.moved[subpop], cohorts.other_moved[subpop]
-    cells, columns = people.shape
-    for column in range(columns - COLUMNS_WITHOUT_EXIT):
-        for cell in range(cells):
-            at = cell, column
-            total_rate = rate[at] + other_rate[at]
-            chance = total_rate * span[at]
-            if law == BINOMIAL:
-                leaving = float(binomial(stream, int(people[at]), chance))
-            else:
-                leaving = min(poisson(stream, min(people[at] * chance, LARGEST_MEAN)), people[at])
-            other = 0
-            if leaving > 0.0 and other_rate[at] > 0.0:
-                other = binomial(stream, int(leaving), other_rate[at] / total_rate)
-            moved[at], other_moved[at] = leaving - other, other
+    stream, lanes = cohorts.streams[subpop], cohorts.lanes
+    people, span = cohorts.people[subpop].flat, cohorts.span[subpop].flat
+    rate, other_rate = cohorts.rate[subpop].flat, cohorts.other_rate[subpop].flat
+    moved, other_moved = cohorts.moved[subpop].flat, cohorts.other_moved[subpop].flat
+    for at in range(len(people)):  # chances, which the draws then replace
+        total_rate = rate[at] + other_rate[at]
+        moved[at] = total_rate * span[at]
+        other_moved[at] = other_rate[at] / total_rate if total_rate > 0.0 else 0.0
+    if law == BINOMIAL:
+        draw_binomials(stream, cohorts.people[subpop], cohorts.moved[subpop], lanes)
+    else:
+        for at in range(len(people)):
+            leaving = poisson(stream, min(people[at] * moved[at], LARGEST_MEAN))
+            moved[at] = min(leaving, people[at])
+    draw_binomials(stream, cohorts.moved[subpop], cohorts.other_moved[subpop], lanes)
+    for at in range(len(people)):
+        moved[at] -= other_moved[at]
 
 
 @kernel(inline=True)
