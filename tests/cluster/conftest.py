@@ -83,6 +83,7 @@ def slurm():
     with contextlib.ExitStack() as stack:
         home = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         home.chmod(0o755)
+        (home / "spool").mkdir()
         (home / "munge.key").touch(0o600)
         (home / "munge.key").write_bytes(os.urandom(128))
         host = socket.gethostname().partition(".")[0]

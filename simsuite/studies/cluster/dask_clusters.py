@@ -21,6 +21,7 @@ BATCH_SYSTEMS = {
 LOOPBACK = "127.0.0.1"
 
 _ANY_PORT = f"{LOOPBACK}:0"  # Dask serves HTTP even without a dashboard, by default to everyone
+_PRIVATE = {"set_as_default": False}  # the user's own Dask work stays where it was
 _JOB_DEFAULTS = {"cores": 1, "memory": "2GB"}
 
 
@@ -61,19 +62,19 @@ def connected(
         try:
             if target == "local":
                 cluster = stack.enter_context(_local_cluster(workers, options))
-                client = Client(cluster, set_as_default=False)
+                client = stack.enter_context(contextlib.closing(Client(cluster, **_PRIVATE)))
             elif target in BATCH_SYSTEMS:
                 cluster = stack.enter_context(_batch_cluster(target, options))
-                client = Client(cluster, set_as_default=False)
+                client = stack.enter_context(contextlib.closing(Client(cluster, **_PRIVATE)))
                 _submit_jobs(cluster, client, workers or 1)
                 note(f"the scheduler is at {cluster.scheduler_address}.")
             else:
-                client = _join(target, options)
+                client = stack.enter_context(contextlib.closing(_join(target, options)))
         except (TypeError, ValueError) as error:
             raise InputError.at(f"--dask {target}", f"Dask refuses its settings: {error}") from None
         except (OSError, RuntimeError, AssertionError) as error:
             raise RunError(f"--dask {target}: {error}") from None
-        yield stack.enter_context(contextlib.closing(client))
+        yield client
 
 
 def _local_cluster(workers: int | None, options: Mapping[str, Any]) -> Any:
@@ -110,11 +111,21 @@ def _batch_cluster(system: str, options: Mapping[str, Any]) -> Any:
 def _submit_jobs(cluster: Any, client: Any, workers: int) -> None:
     """Adaptive, so that a job that meets its time limit is replaced."""
 
-    async def submitted() -> None:
-        await cluster  # raises what the batch system refused, which scaling only logs
+    from distributed import Status
 
-    cluster.scale(workers)
-    client.sync(submitted)
+    async def submit() -> None:
+        """`scale` would only log what the batch system refuses, and we would wait for ever."""
+        while len(cluster.plan) < workers:
+            cluster.worker_spec.update(cluster.new_worker_spec())
+        try:
+            await cluster
+        except (OSError, RuntimeError):
+            for job in cluster.workers.values():
+                if job.job_id is None:
+                    job.status = Status.failed
+            raise
+
+    client.sync(submit)
     cluster.adapt(minimum=workers, maximum=workers)
 
 
@@ -124,7 +135,10 @@ def _join(target: str, options: Mapping[str, Any]) -> Any:
 
     tls = {key: value for key, value in options.items() if key.startswith("tls_")}
     settings = {key: value for key, value in options.items() if key not in tls}
+    if target.startswith("tls://") and not tls and not Security().tls_ca_file:
+        needed = "tls_ca_file, tls_client_cert and tls_client_key"
+        raise ValueError(f"TLS needs {needed}, from --dask-option or Dask's configuration.")
     if tls:
         settings["security"] = Security(require_encryption=True, **tls)
     settings["scheduler_file" if _is_scheduler_file(target) else "address"] = target
-    return Client(set_as_default=False, **settings)
+    return Client(**_PRIVATE, **settings)

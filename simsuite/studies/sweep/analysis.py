@@ -28,14 +28,13 @@ def blocks(
         runs = np.zeros(count, np.int64)
         while True:
             own, waiting = np.split(waiting, [np.searchsorted(waiting[:, 0], first + count)])
-            scenario, replicate = own[:, 0].astype(np.intp) - first, own[:, 1].astype(np.intp) - 1
-            # A model may number its replicates from 0; any fixed order pairs them alike.
-            block[scenario, replicate % layout.replicates] = own[:, 2:]
+            scenario, replicate = own[:, 0].astype(np.intp) - first, own[:, 1].astype(np.intp)
+            block[scenario, replicate] = own[:, 2:]
             np.add.at(runs, scenario, 1)
             if len(waiting) or (following := next(pieces, None)) is None:
                 break
             waiting = following
-        block[runs == 1] = np.fmax.reduce(block[runs == 1], axis=1, keepdims=True)
+        block[runs == 1] = block[runs == 1, :1]
         yield first, block
 
 

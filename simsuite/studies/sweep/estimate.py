@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simsuite.core.errors import RunError
 from simsuite.core.runner import Sink, run_replicates
 from simsuite.formats.csv_writer import encode_rows
 from simsuite.studies.sweep.opening import Sweep
 from simsuite.studies.sweep.study import Study
+from simsuite.studies.sweep.tasks import in_words
 
 _TRIALS = 12
 _PATIENCE = 3.0  # seconds, after which no further trial starts
@@ -24,14 +26,21 @@ def estimate(sweep: Sweep) -> Estimate:
     study, layout = sweep.study, sweep.manifest.layout
     count = min(_TRIALS, layout.scenarios)
     indices = [int(trial * _GOLDEN % 1 * layout.scenarios) for trial in range(1, count + 1)]
-    _trial(study, indices[0], 1, 1)  # compiles
+    _checked_trial(study, indices[0], 1, 1)  # compiles
     trials, start = [], time.perf_counter()
     for index in range(count) if count == layout.scenarios else indices:
-        trials.append(_trial(study, index, layout.replicates, layout.parts))
+        trials.append(_checked_trial(study, index, layout.replicates, layout.parts))
         if time.perf_counter() - start > _PATIENCE:
             break
     seconds, disk = np.mean(trials, axis=0) * layout.scenarios
     return Estimate(seconds, disk + layout.tasks * 4096)  # a file takes at least a block
+
+
+def _checked_trial(study: Study, index: int, replicates: int, parts: int) -> Estimate:
+    try:
+        return _trial(study, index, replicates, parts)
+    except Exception as error:
+        raise RunError(f"{study.design.describe(index)}: {in_words(error)}") from None
 
 
 def _trial(study: Study, index: int, replicates: int, parts: int) -> Estimate:

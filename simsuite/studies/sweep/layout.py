@@ -1,9 +1,10 @@
 """Cutting a sweep into tasks. The cut depends on the plan alone: on no clock and no machine."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from simsuite.core.errors import InputError
 from simsuite.core.limits import in_units, usable_memory
+from simsuite.core.model import Simulation
 from simsuite.studies.sweep.plan import MAX_RUNS
 from simsuite.studies.sweep.reader import PlanFile
 from simsuite.studies.sweep.study import Study, Survey
@@ -72,8 +73,7 @@ def plan_layout(source: PlanFile, study: Study, found: Survey) -> Layout:
         raise InputError.at(source.place(), f"{message} may be used.")
     size = source.plan.runs_per_task
     if size is None:
-        simulation.prepare()
-        chunk = max(1, simulation.chunk_size())
+        chunk = _chunk_size(simulation)
         least = min(chunk, _FEWEST_RUNS)
         size = max(_divided(runs, _USUAL_TASKS), min(least, runs // _FEWEST_TASKS))
         size = min(max(size, min(least, replicates)), _MOST_CHUNKS * chunk, _MOST_RUNS)
@@ -89,6 +89,14 @@ def plan_layout(source: PlanFile, study: Study, found: Survey) -> Layout:
     return layout
 
 
+def _chunk_size(simulation: Simulation[Any, Any]) -> int:
+    try:
+        simulation.prepare()
+        return max(1, simulation.chunk_size())
+    except Exception:  # its task will report it, and the other scenarios must still run
+        return 1
+
+
 def _by_replicate(study: Study, found: Survey) -> bool:
     """Whether no kept table is one over all replicates, which parts could not be joined to."""
     waiting = set(study.tables)
@@ -96,9 +104,11 @@ def _by_replicate(study: Study, found: Survey) -> bool:
         simulation = study.simulation(scenario, range(1))
         if waiting & simulation.job.tables:
             waiting -= simulation.job.tables
-            simulation.prepare()
-            for _ in simulation.accumulate(simulation.simulate(range(1))):
-                pass
-            if any(name in study.tables for name, _ in simulation.conclude()):
+            try:
+                simulation.prepare()
+                list(simulation.accumulate(simulation.simulate(range(1))))
+                if any(name in study.tables for name, _ in simulation.conclude()):
+                    return False
+            except Exception:  # as above
                 return False
     return True

@@ -37,8 +37,12 @@ class Merge:
     def __init__(self, sweep: Sweep, folder: SweepFolder, failures: Mapping[int, str]) -> None:
         self.sweep, self.folder, self.failures = sweep, folder, failures
         self.design, self.layout = sweep.study.design, sweep.manifest.layout
-        self.outcomes = list(sweep.manifest.outcomes)
-        self.warnings = dict.fromkeys(sweep.manifest.warnings)
+        self.warnings, given = dict.fromkeys(sweep.manifest.warnings), set()
+        for report in (file.report() for file in self._task_files()):
+            given.update(report.outcomes)
+            if len(self.warnings) < MOST_WARNINGS:
+                self.warnings.update(dict.fromkeys(report.warnings))
+        self.outcomes = [name for name in sweep.manifest.outcomes if name in given or not given]
 
     def write(self) -> list[Path]:
         plan, files = self.sweep.plan, table_files(self.sweep)
@@ -75,9 +79,7 @@ class Merge:
         failed = np.array(list(self.failures))
         waiting, count = [np.empty((0, 2 + len(self.outcomes)))], 0
         for file in self._task_files():
-            if len(self.warnings) < MOST_WARNINGS:
-                self.warnings.update(dict.fromkeys(file.report().warnings))
-            rows = file.summary()
+            rows = file.summary(self.outcomes)
             waiting.append(rows[~np.isin(rows[:, 0], failed)] if failed.size else rows)
             if (count := count + len(rows)) >= _BLOCK_ROWS:
                 yield np.concatenate(waiting)
@@ -86,8 +88,8 @@ class Merge:
 
     def _summary(self, rows: np.ndarray) -> Table:
         return {
-            **self.design.columns(rows[:, 0].astype(np.int64), self.outcomes),
-            REPLICATE: rows[:, 1].astype(np.int64),
+            **self.design.columns(rows[:, 0].astype(np.int64), self.sweep.manifest.outcomes),
+            REPLICATE: rows[:, 1].astype(np.int64) + self.sweep.study.model.first_replicate,
             **dict(zip(self.outcomes, rows[:, 2:].T, strict=True)),
         }
 

@@ -77,7 +77,9 @@ def _merged_record(folder: Path) -> RunRecord:
 
 def _drawn_outcomes(summary: Digest, manifest: Manifest) -> dict[str, str]:
     """Those that differ between scenarios, if any does."""
-    defined = [name for name in manifest.outcomes if summary.means[name].notna().any()]
+    defined = [
+        name for name in summary.means.dropna(axis=1, how="all") if name in manifest.outcomes
+    ]
     varying = [name for name in defined if summary.means[name].nunique() > 1]
     return {name: manifest.outcomes[name] for name in (varying or defined)[:_MOST_OUTCOMES]}
 
@@ -138,6 +140,6 @@ def _responses(summary: Digest, manifest: Manifest, outcomes: Mapping[str, str])
         )
         for name in varied[:_MOST_PARAMETERS]
     ]
-    if len(varied) > _MOST_PARAMETERS or len(outcomes) < len(manifest.outcomes):
-        blocks.append(Text("summary.csv also has the parameters and outcomes that are not drawn."))
+    if len(varied) > _MOST_PARAMETERS or len(outcomes) == _MOST_OUTCOMES:
+        blocks.append(Text("summary.csv has every parameter and outcome, drawn or not."))
     return blocks

@@ -25,6 +25,7 @@ PlanSource = str | os.PathLike[str] | Mapping[str, Any]
 
 _METHODS = {"lhs": "latin-hypercube", "oat": "one-at-a-time"}
 _STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*""")
+_LONG_DOTTED_KEY = re.compile(rf"(?:\.[^.,=\n]*){{{MAX_NESTING}}}")
 _INNERMOST_LIST = re.compile(r"\[([^\[\]]*)\]")
 
 
@@ -66,7 +67,7 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
         raise InputError.at(path, f"a plan may be at most {MAX_PLAN_LETTERS >> 20} MiB.")
     text = re.sub("[\u00a0\u202f\u2007]", " ", text)  # pasted from a page or a mail
     bare = _STRING_OR_COMMENT.sub("", text)
-    if re.search(rf"^[^=\n.]*(\.[^=\n.]*){{{MAX_NESTING}}}=", bare, re.MULTILINE):
+    if _LONG_DOTTED_KEY.search(bare):  # tomllib would take minutes over it
         raise InputError.at(path, "it is nested too deeply to be a plan.")
     try:
         data = tomllib.loads(text)

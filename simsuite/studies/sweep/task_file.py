@@ -22,10 +22,11 @@ class TaskReport(NamedTuple):
     number: int
     failures: list[Failure]
     warnings: list[str]
+    outcomes: list[str]  # those that its scenarios gave: some need an option
 
 
 def pack(report: TaskReport, summary: np.ndarray, tables: Mapping[str, bytes]) -> bytes:
-    """A row of `summary` holds the scenario's index, the replicate's number and the outcomes."""
+    """A row of `summary` holds the indices of the scenario and the replicate, and the outcomes."""
     array, content = io.BytesIO(), io.BytesIO()
     np.save(array, summary.astype("<f8", copy=False), allow_pickle=False)
     members = {_REPORT: json.dumps(report._asdict()).encode(), _SUMMARY: array.getvalue()}
@@ -43,8 +44,14 @@ class TaskFile(zipfile.ZipFile):
         report = TaskReport(**json.loads(self.read(_REPORT)))
         return report._replace(failures=[Failure(*failure) for failure in report.failures])
 
-    def summary(self) -> np.ndarray:
-        return np.load(io.BytesIO(self.read(_SUMMARY)), allow_pickle=False)
+    def summary(self, outcomes: list[str]) -> np.ndarray:
+        """With a column for each of these outcomes, which include the task's own."""
+        own = np.load(io.BytesIO(self.read(_SUMMARY)), allow_pickle=False)
+        if own.shape[1] == 2 + len(outcomes):
+            return own
+        rows = np.full((len(own), 2 + len(outcomes)), np.nan)
+        rows[:, [0, 1, *(2 + outcomes.index(name) for name in self.report().outcomes)]] = own
+        return rows
 
     def table(self, name: str) -> bytes | None:
         member = f"{name}.parquet"

@@ -1,6 +1,7 @@
 """Running one task. This is all that a thread, a shard or a Dask worker does."""
 
 import threading
+from collections.abc import Collection
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from simsuite.studies.sweep.layout import Layout
 from simsuite.studies.sweep.study import MOST_WARNINGS, Study
 from simsuite.studies.sweep.task_file import Failure, TaskReport, pack
 
+_FATAL = "every worker that took it died. Is memory short?"
 _BLOCK = 32  # scenarios made at a time: staying with one kind of work suits the processor's caches
 
 
@@ -38,20 +40,21 @@ class _Stopped(BaseException):
 
 
 def run_task(
-    work: Work, number: int, threads: int = 1, stop: threading.Event | None = None
+    work: Work,
+    number: int,
+    threads: int = 1,
+    stop: threading.Event | None = None,
+    fatal: Collection[int] = (),
 ) -> Finished:
-    """A scenario that fails is put in the report, and the others go on."""
+    """A scenario that fails is put in the report, and the others go on.
+
+    The `fatal` scenarios would take the process down with them, so they fail untried.
+    """
     run = _TaskRun(work, number, threads, stop or threading.Event())
-    rows = work.study.design.values(run.task.scenarios)
+    run.failures += [Failure(index, _FATAL) for index in sorted(fatal)]
+    rows = (row for row in work.study.design.values(run.task.scenarios) if row[0] not in fatal)
     while block := list(islice(rows, _BLOCK)):
         run.do({index: work.study.varied(index, values) for index, values in block})
-    return run.finished()
-
-
-def failed_task(work: Work, number: int, message: str) -> Finished:
-    """For a task that took its process down with it."""
-    run = _TaskRun(work, number, 1, threading.Event())
-    run.failures = [Failure(index, message) for index in run.task.scenarios]
     return run.finished()
 
 
@@ -72,7 +75,7 @@ class _TaskRun:
             try:
                 self._do_one(index, scenario)
             except Exception as error:
-                self.failures.append(Failure(index, _in_words(error)))
+                self.failures.append(Failure(index, in_words(error)))
 
     def _do_together(self, scenarios: dict[int, Scenario]) -> bool:
         self._heed()
@@ -119,14 +122,23 @@ class _TaskRun:
             raise RunError(f"it needs about {in_units(need)} of memory, and {usable} may be used.")
 
     def finished(self) -> Finished:
-        number, names = self.task.number, [REPLICATE, *self.study.model.outcomes]
-        report = TaskReport(self.work.fingerprint, number, self.failures, list(self.warnings))
-        columns = [np.concatenate([[], *(own[name] for own in self.summaries)]) for name in names]
+        given = set().union(*self.summaries)
+        outcomes = [name for name in self.study.model.outcomes if name in given]
+        facts = (self.failures, list(self.warnings), outcomes)
+        report = TaskReport(self.work.fingerprint, self.task.number, *facts)
+        columns = [self._column(name) for name in [REPLICATE, *outcomes]]
+        columns[0] -= self.study.model.first_replicate
         tables = {name: _encoded(pieces) for name, pieces in self.tables.items() if pieces}
         return Finished(report, pack(report, np.column_stack([self.indices, *columns]), tables))
 
+    def _column(self, name: str) -> np.ndarray:
+        pieces = (
+            own[name] if name in own else np.full(row_count(own), np.nan) for own in self.summaries
+        )
+        return np.concatenate([[], *pieces])
 
-def _in_words(error: Exception) -> str:
+
+def in_words(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "out of memory."
     is_ours = isinstance(error, InputError | RunError)
