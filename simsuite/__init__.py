@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from simsuite.core.scenario import Scenario
     from simsuite.core.version import __version__
     from simsuite.pipeline.api import load, run
+    from simsuite.studies.fit.api import fit
     from simsuite.studies.sweep.api import sweep
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "RunError",
     "Scenario",
     "__version__",
+    "fit",
     "load",
     "run",
     "sweep",
@@ -35,6 +37,7 @@ _HOMES = {
     "Results": "core.results",
     "Scenario": "core.scenario",
     "__version__": "core.version",
+    "fit": "studies.fit.api",
     "load": "pipeline.api",
     "run": "pipeline.api",
     "sweep": "studies.sweep.api",

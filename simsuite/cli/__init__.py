@@ -18,6 +18,7 @@ COMMANDS = {
     "params": "List a model's parameters.",
     "compare": "Say whether two results are the same, and what differs.",
     "sweep": "Run many scenarios from one plan, here or on a cluster.",
+    "fit": "Calibrate a model to observed data.",
     "report": "Write one HTML page for a run, a sweep or a fit.",
     "warmup": "Compile every kernel once, before a job array starts.",
 }

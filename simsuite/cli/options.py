@@ -30,10 +30,10 @@ QUIET = click.Option(["-q", "--quiet"], is_flag=True, help="Print only warnings 
 
 
 def model_parameters(model: Model[Any]) -> list[click.Parameter]:
-    return [_to_click(option) for option in model.options]
+    return [to_click(option) for option in model.options]
 
 
-def _to_click(option: Option) -> click.Parameter:
+def to_click(option: Option) -> click.Parameter:
     if option.positional:
         return click.Argument([option.name], required=False)
     if option.kind is bool:

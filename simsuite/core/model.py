@@ -16,6 +16,7 @@ from simsuite.core.tables import Table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from simsuite.core.calibration import Calibration
     from simsuite.core.results import Results
 
 S = TypeVar("S", bound=Scenario)
@@ -68,6 +69,14 @@ class Sample(NamedTuple):
 
     input: str
     options: Mapping[str, Any] = MappingProxyType({})  # files are named relative to that folder
+
+
+class Fitting(NamedTuple):
+    """How `simsuite fit` offers a model, which must then have a `calibration`."""
+
+    summary: str  # what is fitted to what, unless the user chooses
+    example: str  # the arguments that fit its sample
+    options: tuple[Option, ...] = ()  # those of the model's own that apply, and any for fits alone
 
 
 class Footprint(NamedTuple):
@@ -145,6 +154,7 @@ class Model(ABC, Generic[S]):
     options: tuple[Option, ...] = ()
     warmups: tuple[Mapping[str, Any], ...] = ({},)  # overrides of a sample that reach all kernels
     default_input: str | None = None
+    fitting: Fitting | None = None
     first_replicate = 1  # its number in the tables
     key_columns: frozenset[str] = frozenset()  # headers that identify a row, in any of its files
     name_stamp: str | None = None  # a pattern for the time of the run in its file names
@@ -175,6 +185,12 @@ class Model(ABC, Generic[S]):
         A short cut for sweeps, worth having only where a run takes microseconds.
         """
         return None
+
+    def calibration(
+        self, scenario: S, observed: Sequence[Path], options: Mapping[str, Any]
+    ) -> "Calibration[S]":
+        """A scenario with the data in these files. `options` are those for fits alone."""
+        raise NotImplementedError(self.name)
 
     def recognises(self, path: Path) -> bool:
         """Whether an input that another model refused looks like one of ours."""

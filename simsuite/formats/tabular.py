@@ -12,7 +12,8 @@ from simsuite.formats.workbook import Workbook
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 
 
-def _sheets(path: Path, reading: Reading) -> Iterator[Sheet]:
+def sheets_of(path: Path, reading: Reading) -> Iterator[Sheet]:
+    """A text file's rows, or each sheet of a workbook that is not empty."""
     if path.suffix.casefold() in _TEXT_SUFFIXES:
         yield read_delimited(path, reading)
     else:
@@ -28,7 +29,7 @@ def find_table(
 ) -> tuple[Sheet, dict[str, int], list[Row]]:
     """The first sheet that has the columns, and its `Sheet.table`. A read-me may come before."""
     refusals = []
-    for sheet in _sheets(path, reading):
+    for sheet in sheets_of(path, reading):
         try:
             return sheet, *sheet.table(required, optional)
         except InputError as refusal:

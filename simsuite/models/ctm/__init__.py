@@ -1,13 +1,24 @@
 """CTM, the Covid19 Transmission Model: SVEIR by age, with parameters that change monthly."""
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from simsuite.core.model import LEGACY, Chart, Job, Model, Option, Output, Sample, Simulation
+from simsuite.core.calibration import Calibration
+from simsuite.core.model import (
+    LEGACY,
+    Chart,
+    Fitting,
+    Job,
+    Model,
+    Option,
+    Output,
+    Sample,
+    Simulation,
+)
 from simsuite.core.reading import Reading
 from simsuite.core.results import Results
 from simsuite.core.tables import Table
@@ -74,6 +85,15 @@ class Ctm(Model[CtmScenario]):
         ),
         LEGACY,
     )
+    fitting = Fitting(
+        "Fit the monthly R0 to reported cases. The result, fitted.xlsx, is a parameter workbook.",
+        "parameters.xlsx --regions regions.xlsx --observed observed.xlsx",
+        (
+            *(option for option in options if option.name in ("region", "regions")),
+            Option("apart", "Fit the symptomatic and the asymptomatic R0 apart."),
+            Option("deaths", "Fit the Deceased counts too, and a factor on the death rates."),
+        ),
+    )
     warmups = ({"monte_carlo": True},)
     key_columns = frozenset({"replicate", "day", "date", "age", "curve", TIME})
 
@@ -95,6 +115,13 @@ class Ctm(Model[CtmScenario]):
         from simsuite.models.ctm.simulation import summarise_together
 
         return summarise_together(scenarios)
+
+    def calibration(
+        self, scenario: CtmScenario, observed: Sequence[Path], options: Mapping[str, Any]
+    ) -> Calibration[CtmScenario]:
+        from simsuite.models.ctm.calibration import CtmCalibration
+
+        return CtmCalibration(scenario, observed, options)
 
     def figures(self, results: Results) -> Iterator[Chart]:
         from simsuite.models.ctm.figures import draw_figures

@@ -1,12 +1,23 @@
 """The CLT flu metapopulation model, in its formats of April 2025 and June 2026."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from simsuite.core.model import LEGACY, Chart, Job, Model, Option, Output, Sample, Simulation
+from simsuite.core.calibration import Calibration
+from simsuite.core.model import (
+    LEGACY,
+    Chart,
+    Fitting,
+    Job,
+    Model,
+    Option,
+    Output,
+    Sample,
+    Simulation,
+)
 from simsuite.core.reading import Reading
 from simsuite.models.flumetapop import hubverse
 from simsuite.models.flumetapop.scenario import FluScenario
@@ -50,6 +61,20 @@ class FluMetapop(Model[FluScenario]):
             "clip_calendar", "Clip calendar values to 0..1, with a warning.", sets="clip_calendar"
         ),
         LEGACY,
+    )
+    fitting = Fitting(
+        "Fit transmission, the share admitted, the initial exposed and the start date to daily "
+        "hospital admissions. The result, fitted/, is an input folder.",
+        "lakeside_2026 --observed lakeside_admissions.csv",
+        (
+            *options,
+            Option(
+                "transmission",
+                "One rate for all subpopulations, or one each.  [default: best, which is one each "
+                "only if that fits clearly better]",
+                ("best", "shared", "separate"),
+            ),
+        ),
     )
     key_columns = frozenset(
         {"replicate", "day", "date", "subpop", "age_group", "risk_group", "measure"}
@@ -104,6 +129,13 @@ class FluMetapop(Model[FluScenario]):
         from simsuite.models.flumetapop.simulation import FluSimulation
 
         return FluSimulation(job)
+
+    def calibration(
+        self, scenario: FluScenario, observed: Sequence[Path], options: Mapping[str, Any]
+    ) -> Calibration[FluScenario]:
+        from simsuite.models.flumetapop.calibration import FluCalibration
+
+        return FluCalibration(scenario, observed, options)
 
     def figures(self, results: "Results") -> Iterator[Chart]:
         from simsuite.models.flumetapop.figures import figures

@@ -17,6 +17,7 @@ REPORT = "report.html"
 # The file that marks a kind of folder -> the module whose `page(folder) -> Page` describes it.
 # A folder with none of them is a single run's.
 STUDIES: dict[str, str] = {
+    "fit.json": "simsuite.studies.fit.page",
     "sweep.json": "simsuite.studies.sweep.page",
 }
 

@@ -1,0 +1,176 @@
+"""`simsuite fit MODEL INPUT`, built for any model that offers a calibration."""
+
+import functools
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from simsuite.cli import console
+from simsuite.cli.options import QUIET, THREADS, given, to_click
+from simsuite.core.errors import InputError, quote, suggest
+from simsuite.core.model import Model
+from simsuite.core.overrides import parse_overrides
+from simsuite.core.results import Results
+from simsuite.core.tables import as_array
+from simsuite.models import REGISTRY, get_model
+from simsuite.pipeline.loading import load_scenario
+from simsuite.pipeline.running import default_request
+from simsuite.studies.fit.settings import LOSSES, Settings
+
+_PATH = click.Path(path_type=Path, readable=False)
+
+
+def _setting(names: Sequence[str], metavar: str, text: str, kind: Any = int) -> click.Option:
+    default = Settings.model_fields[names[-1].lstrip("-")].default
+    text += f"  [default: {default}]" * bool(default)
+    return click.Option(names, type=kind, metavar=metavar, help=text)
+
+
+_OPTIONS = [
+    click.Option(
+        ["--observed"],
+        type=_PATH,
+        multiple=True,
+        metavar="FILE",
+        help="The daily counts to fit. Repeatable, where each series has its own file.",
+    ),
+    click.Option(
+        ["-o", "--out"],
+        type=_PATH,
+        metavar="DIR",
+        help="Folder for the results.  [default: results/<input's name>_fit]",
+    ),
+    click.Option(
+        ["--vary"],
+        multiple=True,
+        metavar="NAME=LOW:HIGH",
+        help="Fit this parameter, or with NAME*= a factor on it, in place of the usual ones; "
+        "--vary default keeps those too. Repeatable.",
+    ),
+    click.Option(
+        ["--set", "overrides"],
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="Fix a parameter at a value, or scale it with NAME*=1.2. Repeatable.",
+    ),
+    _setting(["--from", "first"], "DATE", "The first observed date to use.", str),
+    _setting(["--to", "last"], "DATE", "The last observed date to use.", str),
+    _setting(["--holdout"], "DAYS", "Leave out the last days, and report the error on them."),
+    _setting(
+        ["--loss"],
+        f"[{'|'.join(LOSSES)}]",
+        "What is minimised.",
+        click.Choice(LOSSES, case_sensitive=False),
+    ),
+    _setting(["--smooth"], "STRENGTH", "Penalise steps between months; 1 is moderate.", float),
+    _setting(["--starts"], "N", "Searches from different values."),
+    _setting(["--resamples"], "N", "Refits for the intervals; 0 for none."),
+    _setting(["--seed"], "N", "Seed of the starts and the resamples."),
+    THREADS,
+]
+_LAST_OPTIONS = [click.Option(["--no-report"], is_flag=True, help="Leave out report.html."), QUIET]
+
+
+class _Models(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for name in REGISTRY if get_model(name).fitting]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in REGISTRY and (model := get_model(cmd_name)).fitting:
+            return click.Command(
+                cmd_name,
+                callback=functools.partial(_fit, model),
+                params=[
+                    click.Argument(["source"], metavar="INPUT"),
+                    *_OPTIONS,
+                    *map(to_click, model.fitting.options),
+                    *_LAST_OPTIONS,
+                ],
+                help=model.fitting.summary,
+                epilog=f"\b\nExample:\n  simsuite sample {cmd_name}\n"
+                f"  simsuite fit {cmd_name} {model.fitting.example} -o results/fit",
+            )
+        if ctx.resilient_parsing:
+            return None
+        hint = suggest(cmd_name, self.list_commands(ctx))
+        raise InputError.at("fit", f"{quote(cmd_name)} is not a model that can be fitted.{hint}")
+
+
+command = _Models(
+    "fit",
+    subcommand_metavar="MODEL INPUT --observed FILE [OPTIONS]",
+    help="Calibrate a model to observed data. The result is an input, with intervals and a "
+    "report beside it. `simsuite fit MODEL --help` lists the options.",
+    epilog="\b\nExample:\n  simsuite fit ctm TNParamSet.xlsx --region TN --observed TN.xlsx",
+)
+
+
+def _fit(
+    model: Model[Any],
+    /,
+    source: str,
+    observed: tuple[Path, ...],
+    out: Path | None,
+    overrides: tuple[str, ...],
+    threads: int | None,
+    no_report: bool,
+    quiet: bool,
+    **rest: Any,
+) -> None:
+    chosen = {name: rest.pop(name) for name in Settings.model_fields if name in rest}
+    settings = Settings.of(**chosen, fixed=[each.name for each in parse_overrides(overrides)])
+    for_reader = {each.name: rest.pop(each.name) for each in model.options if each.name in rest}
+    scenario = load_scenario(model, source, given(for_reader), overrides)
+    out = out or Path(f"{default_request(scenario, Path(source)).folder}_fit")
+
+    from simsuite.studies.fit.driver import Fitter, Order
+
+    fitter = Fitter(
+        Order(scenario, observed, settings, given(rest), overrides, out, threads, not no_report)
+    )
+    told: set[str] = set()
+
+    def tell_news(*notes: str) -> None:
+        news = [("Warning", each) for each in fitter.warnings]
+        news += [] if quiet else [("Note", each) for each in (*notes, *fitter.notes)]
+        for kind, message in news:
+            if message not in told:
+                console.tell(kind, message)
+                told.add(message)
+
+    tell_news(*scenario.notes)
+    with console.progress(fitter.steps, "fits", quiet) as advance:
+        results = fitter.run(advance)
+    tell_news()
+    if not quiet:
+        _show(results, out / fitter.calibration.input_name)
+
+
+def _show(results: Results, fitted_input: Path) -> None:
+    def show(table: str, columns: dict[str, str], numeric: range) -> None:
+        cells = (as_array(results.columns(table)[name]).tolist() for name in columns)
+        rows = [
+            [_short(cell) if at in numeric else cell for at, cell in enumerate(row)]
+            for row in zip(*cells, strict=True)
+        ]
+        console.show_table(list(columns.values()), rows, numeric)
+        console.show("")
+
+    headers = {"parameter": "Parameter", "value": "Fitted", "low": "2.5%", "high": "97.5%"}
+    show("parameters", headers | {"meaning": "Meaning", "flag": "Flag"}, range(1, 4))
+    headers = {"series": "Series", "period": "Days"}
+    headers |= {"relative_error_before": "Error before", "relative_error": "Error after"}
+    show(
+        "errors", headers | {"r_squared_before": "R2 before", "r_squared": "R2 after"}, range(2, 6)
+    )
+    files = [fitted_input, *(f for f in results.files if not f.is_relative_to(fitted_input))]
+    console.show("Wrote:\n" + "\n".join(f"  {file}" for file in files))
+
+
+def _short(cell: Any) -> str:
+    try:
+        return console.rounded(float(cell))
+    except ValueError:
+        return cell

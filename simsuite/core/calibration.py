@@ -1,0 +1,97 @@
+"""What a model supplies so that it can be fitted to observed data."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Generic, Literal, NamedTuple, TypeVar
+
+import numpy as np
+
+from simsuite.core.overrides import Override
+from simsuite.core.reading import Location, dotted
+from simsuite.core.scenario import Scenario
+
+S = TypeVar("S", bound=Scenario)
+Span = tuple[np.datetime64, np.datetime64]  # the first date and the last
+
+# [trial, unknown] values -> [trial, series, day] curves. Called on any thread. A trial that
+# cannot be run raises InputError or RunError.
+Evaluator = Callable[[np.ndarray], np.ndarray]
+
+
+class Observations(NamedTuple):
+    """Daily counts, on dates that ascend."""
+
+    place: str  # for messages
+    dates: np.ndarray
+    names: tuple[str, ...]  # of the series
+    measures: tuple[str, ...]  # what each series counts: "admissions", say
+    counts: np.ndarray  # [series, day]; NaN where unknown
+
+    def on(self, days: np.ndarray) -> "Observations":
+        return self._replace(dates=self.dates[days], counts=self.counts[:, days])
+
+
+class Unknown(NamedTuple):
+    """One number to be fitted. A date is held as its days since 1970."""
+
+    name: str
+    locations: tuple[Location, ...]  # the values of the scenario that it sets, or scales
+    low: float
+    high: float
+    start: float  # what the input has
+    description: str = ""
+    kind: Literal["real", "whole", "date"] = "real"
+    scales: bool = False
+    likely: tuple[float, float] | None = None  # where to begin searches, if not anywhere
+    sequence: str = ""  # neighbours with the same one are neighbours in time, and can be smoothed
+
+    def plain(self, value: float) -> float | int | str:
+        """A value as a scenario takes it."""
+        if self.kind == "real":
+            return float(value)
+        return round(value) if self.kind == "whole" else str(np.datetime64(round(value), "D"))
+
+    def overrides(self, value: float) -> list[Override]:
+        place = f"--vary {self.name}"
+        return [
+            Override(dotted(at), self.plain(value), self.scales, place) for at in self.locations
+        ]
+
+
+class Calibration(ABC, Generic[S]):
+    """A scenario, made deterministic, and the data that it is to be fitted to.
+
+    `Model.calibration` makes one, and raises InputError if the data do not suit the model.
+    """
+
+    input_name: str  # the fitted input's file or folder, inside the result folder
+
+    def __init__(self, scenario: S, observations: Observations) -> None:
+        self.scenario, self.observations = scenario, observations
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self.files: dict[str, str] = {}  # read besides the scenario's own: path -> SHA-256
+
+    @abstractmethod
+    def span(self, unknowns: Sequence[Unknown] | None) -> Span:
+        """The dates that are modelled when these vary; with None, the most that could be."""
+
+    @abstractmethod
+    def unknowns(self, data: Observations) -> list[Unknown]:
+        """What to fit to these days, unless the user chooses."""
+
+    def refined(self, unknowns: Sequence[Unknown]) -> list[Unknown] | None:
+        """The usual unknowns with some of them split, to be used if they fit clearly better."""
+        return None
+
+    @abstractmethod
+    def evaluator(self, scenario: S, unknowns: Sequence[Unknown], dates: np.ndarray) -> Evaluator:
+        """The curves that a run of `with_values` would give on these dates, only faster."""
+
+    def with_values(self, scenario: S, unknowns: Sequence[Unknown], values: Sequence[float]) -> S:
+        pairs = zip(unknowns, values, strict=True)
+        return scenario.replace([each for unknown, v in pairs for each in unknown.overrides(v)])
+
+    @abstractmethod
+    def input_files(self, scenario: S) -> dict[str, bytes]:
+        """A scenario as the model's own input: `input_name`, or the files under it."""

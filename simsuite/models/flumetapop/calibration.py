@@ -1,0 +1,195 @@
+"""The flu model as something to fit: daily admissions, by subpopulation or in all."""
+
+import copy
+import functools
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simsuite.core.calibration import Calibration, Evaluator, Observations, Span, Unknown
+from simsuite.core.errors import InputError
+from simsuite.core.overrides import Override
+from simsuite.core.reading import Location, Reading
+from simsuite.models.flumetapop.engine.cohorts import ADMISSIONS
+from simsuite.models.flumetapop.epidemic import Epidemic
+from simsuite.models.flumetapop.methods import is_linear
+from simsuite.models.flumetapop.observed import read_admissions
+from simsuite.models.flumetapop.scenario import FluScenario
+from simsuite.models.flumetapop.unknowns import (
+    EXPOSED,
+    earliest_start,
+    split_transmission,
+    usual_unknowns,
+)
+from simsuite.models.flumetapop.writer import input_files
+
+_S, _E = 0, 1  # in both formats
+
+
+class FluCalibration(Calibration[FluScenario]):
+    input_name = "fitted"
+
+    def __init__(
+        self, scenario: FluScenario, files: Sequence[Path], options: Mapping[str, Any]
+    ) -> None:
+        changes = _without_chance_or_rounding(scenario)
+        scenario, reading = scenario.replace(changes), Reading()
+        super().__init__(scenario, read_admissions(files, scenario, reading))
+        self.warnings, self.files = reading.warnings, reading.files
+        self._transmission = options.get("transmission") or "best"
+        if self._transmission not in ("best", "shared", "separate"):
+            raise InputError.at("--transmission", "choose from best, shared and separate.")
+        if changes:
+            listed = ", ".join(dict.fromkeys(f"{c.name.split('.')[-1]}={c.value}" for c in changes))
+            self.notes.append(f"the fit and the fitted input are deterministic, with {listed}.")
+
+    def span(self, unknowns: Sequence[Unknown] | None) -> Span:
+        """Before a start that is being fitted, the model says that nobody is admitted."""
+        dates = self.scenario.dates()
+        if unknowns is None:
+            return min(earliest_start(self.scenario, self.observations), *dates[0]), dates[-1].min()
+        starts = [np.datetime64(int(each.low), "D") for each in unknowns if each.kind == "date"]
+        return min([*starts, *dates[0]]), dates[-1].min()
+
+    def unknowns(self, data: Observations) -> list[Unknown]:
+        usual = usual_unknowns(self.scenario, data)
+        return split_transmission(usual) if self._transmission == "separate" else usual
+
+    def refined(self, unknowns: Sequence[Unknown]) -> list[Unknown] | None:
+        all_seen = set(self.observations.names) == set(self.scenario.subpops)
+        return split_transmission(unknowns) if self._transmission == "best" and all_seen else None
+
+    def with_values(
+        self, scenario: FluScenario, unknowns: Sequence[Unknown], values: Sequence[float]
+    ) -> FluScenario:
+        """The run keeps its last date, and the exposed are taken from the susceptible."""
+        changes, starts = [], scenario.dates(1)[0]
+        for unknown, value in zip(unknowns, values, strict=True):
+            if unknown.name.startswith(EXPOSED):
+                changes += _exposing(scenario, unknown, value)
+                continue
+            changes += unknown.overrides(value)
+            if unknown.kind == "date":
+                starts[_subpops_of(scenario, unknown)] = np.datetime64(round(value), "D")
+        if shift := int((scenario.dates(1).min() - starts.min()).astype(int)):
+            changes.append(Override("days", scenario.run_days + shift, place="--vary"))
+        return scenario.replace(changes)
+
+    def evaluator(
+        self, scenario: FluScenario, unknowns: Sequence[Unknown], dates: np.ndarray
+    ) -> Evaluator:
+        """Unknowns that the engine holds by cell are written there; others need new arrays."""
+        by_cell = set(Epidemic.of(scenario).season.cells.dtype.names)
+        edits = {
+            index: _CellEdit(scenario, unknown)
+            for index, unknown in enumerate(unknowns)
+            if unknown.name.startswith(EXPOSED)
+            or all(at[0] == "subpops" and at[2] in by_cell for at in unknown.locations)
+        }
+        slow = [index for index in range(len(unknowns)) if index not in edits]
+        names = self.observations.names
+        adding = np.array(  # [series, subpopulation]; a name that is none of theirs is the total
+            [[n == own or n not in scenario.subpops for own in scenario.subpops] for n in names]
+        )
+
+        @functools.lru_cache(32)
+        def prepared(*values: float) -> tuple[Epidemic, np.ndarray, np.ndarray]:
+            epidemic = Epidemic.of(self.with_values(scenario, [unknowns[i] for i in slow], values))
+            days = (dates - epidemic.dates[0, :, None]).astype(int)  # [subpopulation, date]
+            epidemic.days = int(np.clip(days.max() + 1, 1, epidemic.days))
+            running = (days >= 0) & (days < epidemic.days)
+            return epidemic, (days * len(days) + np.arange(len(days))[:, None]) * running, running
+
+        def curves(trial: np.ndarray) -> np.ndarray:
+            shared, positions, running = prepared(*trial[slow])
+            epidemic, season = copy.copy(shared), shared.season
+            epidemic.season = season._replace(
+                initial=season.initial.copy(), cells=season.cells.copy()
+            )
+            for index, edit in edits.items():
+                edit.apply(epidemic.season, trial[index])
+            return adding @ (epidemic.run().events[..., ADMISSIONS].take(positions) * running)
+
+        return lambda trials: np.array([curves(trial) for trial in trials])
+
+    def input_files(self, scenario: FluScenario) -> dict[str, bytes]:
+        return {f"{self.input_name}/{name}": file for name, file in input_files(scenario).items()}
+
+
+class _CellEdit:
+    """An unknown's effect on the engine's arrays."""
+
+    def __init__(self, scenario: FluScenario, unknown: Unknown) -> None:
+        self._key, self._scales = unknown.locations[0][2], unknown.scales
+        self._cells: Any = np.any([_cells_at(scenario, at) for at in unknown.locations], axis=0)
+        self._spread = None
+        if unknown.name.startswith(EXPOSED):
+            self._spread = _spread_of_exposed(scenario, unknown).reshape(self._cells.shape)[
+                self._cells
+            ]
+
+    def apply(self, season: Any, value: float) -> None:
+        cells = self._cells
+        if self._spread is None:
+            values = season.cells[self._key]
+            values[cells] = values[cells] * value if self._scales else value
+            return
+        either = season.initial[cells, _S] + season.initial[cells, _E]
+        season.initial[cells, _E] = exposed = np.minimum(value * self._spread, either)
+        season.initial[cells, _S] = either - exposed
+
+
+def _cells_at(scenario: FluScenario, location: Location) -> np.ndarray:
+    """Which of [subpopulation, cell] a parameter, or an item of it, speaks for."""
+    _, name, key, *item = location
+    own = np.zeros(np.shape(getattr(scenario.subpops[str(name)], str(key))), int)
+    own[tuple(map(int, item))] = 1
+    cells = np.zeros((len(scenario.subpops), *scenario.cell_shape), int)
+    cells[list(scenario.subpops).index(str(name))] = own
+    return cells.reshape(len(cells), -1)
+
+
+def _subpops_of(scenario: FluScenario, unknown: Unknown) -> np.ndarray:
+    own = {at[1] if at[0] == "subpops" else None for at in unknown.locations}
+    return np.array([name in own or None in own for name in scenario.subpops])
+
+
+def _spread_of_exposed(scenario: FluScenario, unknown: Unknown) -> np.ndarray:
+    """Each cell's share of the exposed: as in the input, or if it has none, as the susceptible."""
+    own = _subpops_of(scenario, unknown)[:, None, None]
+    people = scenario.per_cell("E") * own
+    people = people if people.any() else scenario.per_cell("S") * own
+    return people / (people.sum() or 1)
+
+
+def _exposing(scenario: FluScenario, unknown: Unknown, people: float) -> list[Override]:
+    either = scenario.per_cell("S") + scenario.per_cell("E")
+    exposed = np.minimum(people * _spread_of_exposed(scenario, unknown), either)
+    names = list(scenario.subpops)
+    return [
+        Override(f"subpops.{names[at]}.{key}", values[at].tolist(), place=f"--vary {unknown.name}")
+        for at in np.flatnonzero(_subpops_of(scenario, unknown))
+        for key, values in (("S", either - exposed), ("E", exposed))
+    ]
+
+
+def _without_chance_or_rounding(scenario: Any) -> list[Override]:
+    if scenario.format == "2026":
+        wanted = {
+            "transition_type": "binom_deterministic_no_round",
+            "use_deterministic_softplus": False,
+        }
+        return [Override(key, v) for key, v in wanted.items() if getattr(scenario, key) != v]
+    if scenario.legacy:
+        message = "the 2025 original cuts every flow to whole people, which leaves no slope for a "
+        raise InputError.at(scenario.origin.place(("legacy",)), message + "fit. Fit without it.")
+    return [
+        Override(
+            f"subpops.{name}.transition_type",
+            f"{kind if is_linear(kind) else 'binomial'}_deterministic",
+        )
+        for name, subpop in scenario.subpops.items()
+        if "deterministic" not in (kind := subpop.transition_type)
+    ]

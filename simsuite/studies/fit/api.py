@@ -1,0 +1,94 @@
+"""The public function `fit`."""
+
+import contextlib
+import os
+import tempfile
+import warnings
+from collections.abc import Iterable, Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from simsuite.core.errors import InputError, InputWarning
+from simsuite.core.overrides import Overrides, parse_overrides
+from simsuite.core.results import Results
+from simsuite.core.scenario import Scenario
+from simsuite.studies.fit.driver import Fitter, Order
+from simsuite.studies.fit.settings import Settings
+
+
+def fit(
+    scenario: Scenario,
+    observed: Any = None,
+    *,
+    vary: Mapping[str, tuple[Any, Any] | None] | Iterable[str] = (),
+    fixed: Overrides = (),
+    first: date | str | None = None,
+    last: date | str | None = None,
+    holdout: int = 0,
+    loss: str = "least-squares",
+    smooth: float = 0,
+    starts: int | None = None,
+    resamples: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    **options: Any,
+) -> Results:
+    """Calibrate a scenario to observed data, as `simsuite fit` does.
+
+    observed: a file, several files, or a DataFrame laid out as such a file.
+    vary: as --vary, for example {"beta_baseline": (0.01, 0.1)} or ["default", "exposed_days=2:8"].
+    fixed: as --set: these values are applied, and not fitted.
+    first, last: as --from and --to.
+    out: a folder to write as the command does. Without it nothing is written.
+    options: the model's own flags for fitting, for example deaths=True.
+
+    The result has the tables "parameters", "series" and "errors". Its `scenario` holds the fitted
+    values, ready for `simsuite.run`.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError.at("scenario", "give what simsuite.load returns.")
+    changes = parse_overrides(fixed)
+    if isinstance(vary, Mapping):
+        vary = [
+            name if ends is None else f"{name}={':'.join(map(str, ends))}"
+            for name, ends in vary.items()
+        ]
+    settings = Settings.of(
+        vary=[vary] if isinstance(vary, str) else list(vary),
+        fixed=[change.name for change in changes],
+        first=first,
+        last=last,
+        holdout=holdout,
+        loss=loss,
+        smooth=smooth,
+        starts=starts,
+        resamples=resamples,
+        seed=seed,
+    )
+    with contextlib.ExitStack() as stack:
+        order = Order(
+            scenario.replace(changes),
+            _as_files(observed, stack),
+            settings,
+            options,
+            [f"{each.name}{'*' * each.scales}={each.value}" for each in changes],
+            None if out is None else Path(out),
+            threads,
+        )
+        results = Fitter(order).run()
+    for message in results.warnings:
+        if message not in scenario.warnings:
+            warnings.warn(message, InputWarning, stacklevel=2)
+    return results
+
+
+def _as_files(observed: Any, stack: contextlib.ExitStack) -> list[Path]:
+    if hasattr(observed, "to_csv"):
+        path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "observed.csv")
+        observed.to_csv(path, index=observed.index.name is not None)
+        return [path]
+    if isinstance(observed, str | os.PathLike):
+        return [Path(observed)]
+    return [Path(each) for each in observed or ()]

@@ -1,0 +1,134 @@
+"""One fit from end to end, for the command and the Python call alike."""
+
+import contextlib
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from simsuite.core.errors import InputError, quote, suggest
+from simsuite.core.limits import MAX_THREADS, usable_cores
+from simsuite.core.record import RunRecord
+from simsuite.core.results import Results
+from simsuite.core.scenario import Scenario
+from simsuite.core.staging import Staging
+from simsuite.core.tables import Table, as_array
+from simsuite.models import REGISTRY, get_model
+from simsuite.studies.fit import folder, tables
+from simsuite.studies.fit.estimate import Estimate, estimate
+from simsuite.studies.fit.problem import Problem
+from simsuite.studies.fit.search import Workers
+from simsuite.studies.fit.settings import Settings
+from simsuite.studies.report import REPORT
+
+
+@dataclasses.dataclass
+class Order:
+    """What is asked of a fit."""
+
+    scenario: Scenario
+    observed: Sequence[Path]
+    settings: Settings
+    options: Mapping[str, Any]  # the model's own, for fitting
+    overrides: Sequence[str] = ()  # applied to the scenario already; kept for the record
+    out: Path | None = None
+    threads: int | None = None
+    report: bool = True
+
+
+class Fitter:
+    """An order, checked and ready. Its notes and warnings grow as it runs."""
+
+    def __init__(self, order: Order) -> None:
+        self.order, model = order, get_model(order.scenario.model)
+        if model.fitting is None:
+            able = " and ".join(name for name in REGISTRY if get_model(name).fitting)
+            raise InputError.at(model.name, f"this model cannot be fitted; {able} can.")
+        self.threads = usable_cores() if order.threads is None else order.threads
+        if not 1 <= self.threads <= MAX_THREADS:
+            message = f"{self.threads} is not allowed; it must be from 1 to {MAX_THREADS}."
+            raise InputError.at("--threads", message)
+        known = [option.name for option in model.fitting.options if option not in model.options]
+        for name in order.options.keys() - known:
+            raise InputError.at(model.name, f"unknown option {quote(name)}." + suggest(name, known))
+        self.calibration = model.calibration(order.scenario, order.observed, order.options)
+        self.problem = Problem(self.calibration, order.settings)
+        self.inputs = self.calibration.scenario.origin.files | self.calibration.files
+        self.notes, self.warnings = self.problem.notes, self.problem.warnings
+        self.steps = order.settings.starts + order.settings.resamples
+
+    def run(self, advance: Callable[[int], object] = lambda steps: None) -> Results:
+        with contextlib.ExitStack() as stack:
+            staging = None
+            if self.order.out is not None:
+                staging = stack.enter_context(Staging(self.order.out, self.inputs))
+                own = self.calibration.input_files(self.calibration.scenario)
+                for name in (*own, *folder.TABLES.values(), folder.MANIFEST, folder.RECORD, REPORT):
+                    staging.reserve(name)
+            found = estimate(self.problem, Workers(self.threads, advance))
+            made = {
+                "parameters": tables.parameters_table(found),
+                "series": tables.series_table(self.problem, found),
+                "errors": tables.errors_table(self.problem, found),
+            }
+            self.notes += found.notes
+            self.warnings += _flag_warnings(made["parameters"])
+            files = [] if staging is None else self._write(staging, found, made)
+        return Results(found.scenario, made, files, self.warnings)
+
+    def _write(self, staging: Staging, found: Estimate, made: Mapping[str, Table]) -> list[Path]:
+        for name, content in self.calibration.input_files(found.scenario).items():
+            staging.path(name).write_bytes(content)
+        for name, table in made.items():
+            staging.path(folder.TABLES[name]).write_bytes(folder.encode(name, table))
+        manifest = self._manifest(found)
+        staging.path(folder.MANIFEST).write_bytes(
+            manifest.model_dump_json(indent=2).encode() + b"\n"
+        )
+        record = folder.record_of(found.scenario, self.inputs, self.warnings, self.notes)
+        if self.order.report:
+            self._write_report(staging, manifest, record, found.scenario)
+        files, warnings = folder.commit(staging, record, manifest.fitted_input)
+        self.warnings += warnings
+        return files
+
+    def _write_report(
+        self, staging: Staging, manifest: folder.Manifest, record: RunRecord, scenario: Scenario
+    ) -> None:
+        from simsuite.studies.fit.page import fit_page
+        from simsuite.studies.report.rendering import write_page
+
+        drafts = {name: staging.path(file) for name, file in folder.TABLES.items()}
+        write_page(fit_page(manifest, record, scenario, drafts), staging.path(REPORT))
+
+    def _manifest(self, found: Estimate) -> folder.Manifest:
+        order, data = self.order, self.problem.data
+        sequences: dict[str, list[str]] = {}
+        for unknown in found.space.unknowns:
+            if unknown.sequence:
+                sequences.setdefault(unknown.sequence, []).append(unknown.name)
+        return folder.Manifest(
+            fit_format_version=folder.FIT_FORMAT_VERSION,
+            model=order.scenario.model,
+            observed=[str(path) for path in order.observed],
+            overrides=list(order.overrides),
+            options={**order.scenario.origin.options, **order.options},
+            settings=order.settings,
+            measures=dict(zip(data.names, data.measures, strict=True)),
+            sequences=sequences,
+            negative_binomial_size=found.size,
+            fitted_input=self.calibration.input_name,
+        )
+
+
+def _flag_warnings(parameters: Table) -> list[str]:
+    pairs = list(zip(as_array(parameters["parameter"]), as_array(parameters["flag"]), strict=True))
+    advice = {
+        "bound": "on a bound: {}. Widen it with --vary, or else the model misses something.",
+        tables.NOT_DETERMINED: "the data do not determine {}. Do not read much into the value.",
+    }
+    return [
+        text.format(", ".join(names))
+        for word, text in advice.items()
+        if (names := [name for name, flag in pairs if word in flag])
+    ]

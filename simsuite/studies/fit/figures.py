@@ -1,0 +1,121 @@
+"""A fit's figures, from its tables as they were written."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simsuite.core.model import Chart
+from simsuite.core.plotting import BLUE, GREY, VERMILION, date_axis, literal, new_figure
+from simsuite.studies.fit.tables import HELD_OUT, NOT_DETERMINED
+
+Rows = Sequence[Mapping[str, str]]
+
+MOST_PANELS = 8
+_HEADROOM = 1.3
+
+
+class Curves(NamedTuple):
+    name: str
+    measure: str
+    dates: np.ndarray
+    held_out: np.ndarray
+    columns: Mapping[str, np.ndarray]
+
+
+def numbers(rows: Rows, name: str) -> np.ndarray:
+    return np.array([row[name] or "nan" for row in rows], float)
+
+
+def by_series(rows: Rows, measures: Mapping[str, str]) -> Iterator[Curves]:
+    days = len(rows) // len(measures)
+    for index, (name, measure) in enumerate(list(measures.items())[:MOST_PANELS]):
+        own = rows[index * days : (index + 1) * days]
+        yield Curves(
+            name,
+            measure,
+            np.array([row["date"] for row in own], "datetime64[D]"),
+            np.array([row["period"] == HELD_OUT for row in own]),
+            {
+                key: numbers(own, key)
+                for key in ("observed", "fitted", "low", "high", "residual", "before")
+            },
+        )
+
+
+def _panels(series: Sequence[Curves], label: str) -> tuple[Any, list[tuple[Any, Curves]]]:
+    figure, panels = new_figure(len(series))
+    for axes, each in zip(panels, series, strict=True):
+        axes.set(title=literal(each.name), ylabel=label.format(each.measure).capitalize())
+        date_axis(axes)
+        if each.held_out.any():
+            axes.axvspan(*each.dates[each.held_out][[0, -1]], color="#F0E9D8", label="Held out")
+    return figure, list(zip(panels, series, strict=True))
+
+
+def curves(series: Sequence[Curves]) -> Chart:
+    figure, panels = _panels(series, "{} a day")
+    for axes, each in panels:
+        dates, columns = each.dates, each.columns
+        axes.plot(dates, columns["observed"], ".", color="#444444", markersize=3, label="Observed")
+        axes.plot(dates, columns["before"], "--", color=GREY, linewidth=1, label="Before the fit")
+        axes.plot(dates, columns["fitted"], color=BLUE, label="Fitted")
+        if not np.isnan(columns["low"]).all():
+            band = columns["low"], columns["high"]
+            axes.fill_between(dates, *band, color=BLUE, alpha=0.25, linewidth=0, label="95% band")
+        top = _HEADROOM * np.nanmax([columns["observed"], columns["fitted"]]) or 1
+        axes.set_ylim(min(np.nanmin([columns["observed"], columns["fitted"]]), 0) - top / 50, top)
+        axes.legend(frameon=False, fontsize="small", loc="best")
+    return Chart(
+        "curves",
+        figure,
+        "Observed counts, and the model before and after the fit. The band is the uncertainty of "
+        "the fitted curve; single days scatter more widely. The axis follows the data, so other "
+        "curves may leave it.",
+    )
+
+
+def residuals(series: Sequence[Curves]) -> Chart:
+    figure, panels = _panels(series, "Observed less fitted")
+    for axes, each in panels:
+        values = each.columns["residual"]
+        axes.axhline(0, color=GREY, linewidth=0.8)
+        axes.plot(each.dates, values, ".", color="#444444", markersize=3, label="Daily")
+        axes.plot(each.dates, _weekly_mean(each.dates, values), color=VERMILION, label="7-day mean")
+        axes.legend(frameon=False, fontsize="small", loc="best")
+    return Chart(
+        "residuals",
+        figure,
+        "Residuals by day. Long stretches on one side of zero are what the model cannot follow.",
+    )
+
+
+def _weekly_mean(dates: np.ndarray, values: np.ndarray) -> np.ndarray:
+    days, known = (dates - dates[0]).astype(int), ~np.isnan(values)
+    total, count = (
+        np.convolve(np.bincount(days, each), np.ones(7))[days + 3]
+        for each in (np.where(known, values, 0), known)
+    )
+    return total / np.where(count, count, np.nan)
+
+
+def over_time(rows: Rows, sequences: Mapping[str, Sequence[str]]) -> Chart:
+    figure, panels = new_figure(len(sequences))
+    for axes, (name, members) in zip(panels, sequences.items(), strict=True):
+        own = [row for row in rows if row["parameter"] in members]
+        at, value = np.arange(len(own)), numbers(own, "value")
+        vague = np.array([NOT_DETERMINED in row["flag"] for row in own])
+        axes.plot(at, numbers(own, "start"), "x", color=GREY, label="Before the fit")
+        for chosen, colour, label in (
+            (~vague, BLUE, "Fitted"),
+            (vague, VERMILION, "Not determined"),
+        ):
+            if chosen.any():
+                axes.vlines(at[chosen], *(numbers(own, e)[chosen] for e in ("low", "high")), colour)
+                axes.plot(at[chosen], value[chosen], "o", color=colour, markersize=4, label=label)
+        labels = [literal(row["meaning"].rpartition(", ")[2]) for row in own]
+        every = -(-len(own) // 24)
+        axes.set_xticks(at[::every], labels[::every], rotation=45, ha="right")
+        axes.set(ylabel=literal(own[0]["meaning"].partition(", ")[0] or name))
+        axes.legend(frameon=False, fontsize="small", loc="best")
+    return Chart("parameters", figure, "Fitted values over time, with their 95% intervals.")

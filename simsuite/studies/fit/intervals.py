@@ -1,0 +1,142 @@
+"""Intervals and bands, by a block bootstrap of whitened residuals.
+
+Each resample is the fitted curve plus residuals rebuilt from blocks of shocks, and the model is
+fitted to it again. All series take the same days, which keeps what they have in common.
+"""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from simsuite.studies.fit.noise import Noise
+from simsuite.studies.fit.objective import Objective, Solution
+from simsuite.studies.fit.problem import Problem
+from simsuite.studies.fit.search import RESAMPLES, Workers, random_for
+
+BLOCK_DAYS = 7
+_REFIT_TOLERANCE = 1e-4
+_MOST_RIVALS, _RIVAL_COST = 48, 2.0  # other minima are kept up to this multiple of the best cost
+
+
+class Intervals(NamedTuple):
+    points: np.ndarray  # [low or high, unknown], in the unit cube
+    band: np.ndarray  # [low or high, series, day]
+    blind: np.ndarray  # [unknown]: the curves say nothing of it, whatever the refits did
+
+
+def no_intervals(problem: Problem, unknowns: int) -> Intervals:
+    band = np.full((2, *problem.used.shape), np.nan)
+    return Intervals(np.full((2, unknowns), np.nan), band, np.zeros(unknowns, bool))
+
+
+def bootstrap(
+    problem: Problem, objective: Objective, solutions: Sequence[Solution], workers: Workers
+) -> Intervals:
+    best, space, settings = solutions[0], objective.space, problem.settings
+    rivals = _distinct(objective, solutions)
+    slopes = list(workers.map(lambda r: objective.derivatives(r, space.real)[0], rivals, False))
+    scatter = _Scatter(problem, objective, best, slopes[0])
+    chooser = _Chooser(objective, rivals, slopes)
+
+    def refit(number: int) -> Solution:
+        random = random_for(settings.seed, RESAMPLES, number)
+        counts = np.maximum(scatter.resample(random), objective.loss.lowest_count)
+        again = dataclasses.replace(objective, counts=counts)
+        return again.minimum_near(chooser.start_for(counts, random), _REFIT_TOLERANCE)
+
+    refits = list(workers.map(refit, range(settings.resamples)))
+    points = _central_range(np.array([each.point for each in refits]), best.point)
+    band = _central_range(np.array([each.curves for each in refits]), best.curves)
+    blind = np.zeros(len(best.point), bool)
+    blind[space.real] = _least_errors(scatter.standardised(slopes[0]), objective, best) > 0.5
+    points[:, blind] = [[0], [1]]
+    return Intervals(points, band.reshape(2, *problem.used.shape), blind)
+
+
+def _central_range(draws: np.ndarray, estimate: np.ndarray) -> np.ndarray:
+    """The ranks (n + 1) p, between which a further draw falls with probability 95%."""
+    low, high = np.quantile(draws, [0.025, 0.975], axis=0, method="weibull")
+    return np.array([np.minimum(low, estimate), np.maximum(high, estimate)])
+
+
+def _least_errors(slopes: np.ndarray, objective: Objective, best: Solution) -> np.ndarray:
+    """The Cramér-Rao bound on each real unknown's standard error, as a share of its range.
+
+    A refit stays put along a direction in which the curves do not change, and would give a narrow
+    interval for what is least known. This finds such directions. Unknowns that a bound holds are
+    given that much knowledge, so that they do not cast doubt on the others.
+    """
+    held = np.isin(best.point[objective.space.real], (0, 1)) & slopes.any(axis=1)
+    _, strengths, directions = np.linalg.svd(
+        np.vstack([slopes.T, np.diag(10.0 * held + 1e-3)]), full_matrices=False
+    )
+    return np.sqrt(np.square(directions / strengths[:, None]).sum(axis=0))
+
+
+def _distinct(objective: Objective, solutions: Sequence[Solution]) -> list[Solution]:
+    """The best minimum for each choice of the whole numbers."""
+    space, by_choice = objective.space, dict[tuple[float, ...], Solution]()
+    for each in solutions:
+        if each.cost <= _RIVAL_COST * solutions[0].cost:
+            by_choice.setdefault(tuple(space.values(each.point)[space.whole]), each)
+    return list(by_choice.values())[:_MOST_RIVALS]
+
+
+class _Scatter:
+    """The noise of all series, laid out as the objective's counts are."""
+
+    def __init__(
+        self, problem: Problem, objective: Objective, best: Solution, slopes: np.ndarray
+    ) -> None:
+        self._curve = best.curves[objective.used]
+        used = problem.used[:, problem.used.any(axis=0)]
+        days = problem.data.dates[problem.used.any(axis=0)].astype(int)
+        series, self._day_count = np.nonzero(used)[0], len(days)
+        self._parts = []
+        for index in np.unique(series):
+            own, seen = series == index, np.flatnonzero(used[index])
+            noise = Noise(days[seen], self._curve[own], objective.counts[own], slopes[:, own])
+            self._parts.append((own, seen, noise))
+
+    def resample(self, random: np.random.Generator) -> np.ndarray:
+        count = self._day_count
+        firsts = random.integers(count, size=(-(-count // BLOCK_DAYS), 1))
+        sources = (firsts + np.arange(BLOCK_DAYS)).ravel()[:count] % count
+        counts = self._curve.copy()
+        for own, seen, noise in self._parts:
+            # A series that lacks the day drawn takes any of its own.
+            position = random.integers(len(seen), size=count)
+            position[seen] = np.arange(len(seen))
+            counts[own] += noise.from_shocks(noise.shocks[position[sources[seen]]][None])[0]
+        return counts
+
+    def standardised(self, slopes: np.ndarray) -> np.ndarray:
+        if not len(slopes):
+            return slopes
+        return np.hstack([noise.standardised(slopes[:, own]) for own, _, noise in self._parts])
+
+
+class _Chooser:
+    """Picks a refit's whole numbers, by how well each rival would fit if the model were linear."""
+
+    def __init__(
+        self, objective: Objective, rivals: Sequence[Solution], slopes: Sequence[np.ndarray]
+    ) -> None:
+        self._rivals, self._real = rivals, objective.space.real
+        self._curves = np.array([each.curves[objective.used] for each in rivals])
+        self._weights = objective.loss.weights(self._curves[0])
+        self._slopes = np.array(slopes) * self._weights
+        # Damping keeps the choice from resting on a step far beyond the range.
+        damping = np.eye(len(self._real)) * (rivals[0].cost / len(self._weights) + 1e-300)
+        self._inverses = np.linalg.pinv(self._slopes @ self._slopes.mT + damping, hermitian=True)
+
+    def start_for(self, counts: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        if len(self._rivals) == 1:
+            return self._rivals[0].point
+        misfits = (counts - self._curves) * self._weights
+        pulls = self._slopes @ misfits[..., None]
+        costs = np.square(misfits).sum(axis=1) - (pulls.mT @ self._inverses @ pulls).ravel()
+        ties_broken = costs * (1 + 1e-5 * random.random(len(costs)))
+        return self._rivals[int(ties_broken.argmin())].point

@@ -1,0 +1,164 @@
+"""The loss as a function of the unknowns, and its nearest minimum within their bounds."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf
+from scipy.optimize import leastsq
+
+from simsuite.core.calibration import Evaluator
+from simsuite.core.errors import InputError, RunError
+from simsuite.studies.fit.losses import Loss
+from simsuite.studies.fit.space import Space
+
+_STEP = 1e-6  # of finite differences, as a share of the range
+_FIRST_STRIDE = 0.1
+_TRIALS_PER_ROUND, _ROUNDS = 40, 8
+_UNRUNNABLE = 1e150  # the norm given to a trial that the model refuses
+
+
+class Solution(NamedTuple):
+    cost: float
+    point: np.ndarray
+    curves: np.ndarray  # all series end to end, on all days
+
+
+@dataclass(frozen=True)
+class Objective:
+    evaluate: Evaluator
+    space: Space
+    used: np.ndarray | slice  # which points of the curves are fitted
+    counts: np.ndarray  # observed at those points
+    loss: Loss
+    penalty: np.ndarray  # [term, unknown]: penalty @ values gives further residuals
+    refusals: list[Exception] = field(default_factory=list)  # the model's first, for a message
+
+    def curves(self, points: np.ndarray) -> np.ndarray | None:
+        """A row for each point, or None if the model cannot run one of them."""
+        try:
+            return self.evaluate(self.space.values(points)).reshape(len(points), -1)
+        except (InputError, RunError) as error:
+            self.refusals[:] = self.refusals or [error]
+            return None
+
+    def residuals(self, point: np.ndarray, curves: np.ndarray) -> np.ndarray:
+        misfit = self.loss.residuals(curves[self.used], self.counts)
+        if not len(self.penalty):
+            return misfit
+        return np.concatenate([misfit, self.penalty @ self.space.values(point)])
+
+    def derivatives(self, at: Solution, free: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+        """By each of some unknowns: of the fitted points of the curves, and of any penalty."""
+        steps = np.where(at.point[free] < 0.5, _STEP, -_STEP)
+        points = at.point[None].repeat(len(free), axis=0)
+        points[np.arange(len(free)), free] += steps
+        curves = self.curves(points) if len(free) else None
+        if curves is None:
+            change = np.zeros((len(free), len(self.counts)))
+        else:
+            change = curves[:, self.used]
+            change -= at.curves[self.used]
+            change *= 1 / steps[:, None]
+        if not len(self.penalty):
+            return change, None
+        moved = self.space.values(points) - self.space.values(at.point)
+        return change, moved @ self.penalty.T / steps[:, None]
+
+    def minimum_near(self, start: np.ndarray, tolerance: float) -> Solution:
+        """Whole numbers are held. The cost is infinite if the model cannot run the start.
+
+        MINPACK knows no bounds, so an unknown that meets one is held there until the round ends,
+        and is free again in the next if the slope leads inwards.
+        """
+        descent = _Descent(self, start)
+        for _ in range(_ROUNDS if len(self.space.real) else 0):
+            before = descent.best.cost
+            if not 0 < before < math.inf or descent.run_round(tolerance):
+                break
+            if before - descent.best.cost <= tolerance * before:
+                break
+        return descent.best
+
+
+class _Descent:
+    """Levenberg-Marquardt by MINPACK, whose variable is the way from the round's start.
+
+    It uses residuals r and their Jacobian J only through the products of [r J] with itself. So it
+    is given their small triangular factor, which spares it factorising a row for every day.
+    """
+
+    def __init__(self, objective: Objective, start: np.ndarray) -> None:
+        self._objective, self._real = objective, objective.space.real
+        self.best = Solution(math.inf, start, np.empty(0))
+        self._residuals = np.empty(0)
+        self._try(start)
+
+    def run_round(self, tolerance: float) -> bool:
+        """True if it converged without meeting a new bound."""
+        self._origin, self._way = self.best.point, np.zeros(len(self._real))
+        self._factor: np.ndarray | None = None
+        self._met_bound = False
+        *_, status = leastsq(
+            self._norm,
+            self._way.copy(),
+            Dfun=self._jacobian,
+            full_output=True,
+            ftol=tolerance,
+            xtol=1e-5,
+            maxfev=_TRIALS_PER_ROUND,
+            factor=_FIRST_STRIDE,
+            diag=np.ones(len(self._real)),
+        )
+        return status != 5 and not self._met_bound
+
+    def _try(self, point: np.ndarray) -> float:
+        curves = self._objective.curves(point[None])
+        if curves is None:
+            return math.inf
+        residuals = self._objective.residuals(point, curves[0])
+        cost = float(residuals @ residuals)
+        if cost < self.best.cost:
+            self.best, self._residuals = Solution(cost, point, curves[0]), residuals
+        return cost
+
+    def _norm(self, way: np.ndarray) -> np.ndarray:
+        cost = self.best.cost
+        if way.tobytes() != self._way.tobytes():
+            point = self._origin.copy()
+            point[self._real] += way
+            inside = np.minimum(np.maximum(point, 0.0), 1.0)
+            cost = self._try(inside) if math.isfinite(inside.sum()) else math.inf
+            if self.best.point is inside:
+                self._way, self._factor, self._beyond = way.copy(), None, point != inside
+                self._met_bound |= bool(self._beyond.any())
+        norm = np.zeros(len(way) + 1)
+        norm[0] = math.sqrt(cost) if cost < math.inf else _UNRUNNABLE
+        return norm
+
+    def _jacobian(self, way: np.ndarray) -> np.ndarray:
+        """MINPACK asks only at the best point so far."""
+        if self._factor is None:
+            self._factor = self._factorise()
+        return self._factor
+
+    def _factorise(self) -> np.ndarray:
+        objective, best, counts = self._objective, self.best, len(self._objective.counts)
+        moving = ~self._beyond[self._real] if self._met_bound else slice(None)
+        change, penalties = objective.derivatives(best, self._real[moving])
+        rows = np.zeros((len(self._real) + 1, len(self._residuals)))
+        rows[0] = self._residuals
+        change *= objective.loss.slopes(
+            best.curves[objective.used], objective.counts, self._residuals[:counts]
+        )
+        rows[1:][moving, :counts] = change
+        if penalties is not None:
+            rows[1:][moving, counts:] = penalties
+        products = rows @ rows.T
+        here, uphill = best.point[self._real], products[0, 1:]
+        if (pinned := here == (uphill < 0)).any():  # at 1 and falling, or at 0 and not
+            products[1:][pinned] = products[:, 1:][:, pinned] = 0
+        diagonal = products.ravel()[:: len(products) + 1]
+        diagonal += 1e-13 * diagonal + 1e-12 * best.cost + 1e-300  # unknowns may have no effect
+        return dpotrf(products)[0][:, 1:]

@@ -1,0 +1,180 @@
+"""A fit's report, from its folder alone."""
+
+import csv
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from simsuite.core.errors import InputError
+from simsuite.core.record import RunRecord
+from simsuite.core.scenario import Scenario
+from simsuite.core.staging import sha256_of
+from simsuite.models import get_model
+from simsuite.pipeline.loading import load_scenario, read_record
+from simsuite.studies.fit import figures
+from simsuite.studies.fit.figures import Rows
+from simsuite.studies.fit.folder import MANIFEST, RECORD, TABLES, Manifest, read_manifest
+from simsuite.studies.fit.settings import Settings, flag
+from simsuite.studies.fit.tables import ALL_SERIES, FITTED
+from simsuite.studies.report.page import (
+    Block,
+    Command,
+    Headline,
+    Headlines,
+    Page,
+    Remarks,
+    Section,
+    Table,
+    Text,
+)
+from simsuite.studies.report.sections import (
+    parameters_section,
+    verification_section,
+    warnings_section,
+)
+
+_LIMITS = (
+    "A close fit does not show that the model is right: other mechanisms, and other values of "
+    "what was not fitted, can give the same curve.",
+    "The intervals allow for noise in the data that is correlated from day to day. They take the "
+    "model, and every value that was not fitted, as exact.",
+    "Only the error on held-out days says anything about forecasts.",
+)
+
+
+def page(folder: Path) -> Page:
+    manifest, record = read_manifest(folder / MANIFEST), read_record(folder / RECORD)
+    for name in (MANIFEST, *TABLES.values()):
+        if not (folder / name).is_file() or sha256_of(folder / name) != record.outputs.get(name):
+            message = f"this is gone, or is not as {RECORD} has it. Run the fit again, or for a "
+            raise InputError.at(folder / name, message + f"later run's report name {RECORD}.")
+    scenario = load_scenario(get_model(record.model), folder / RECORD)
+    return fit_page(manifest, record, scenario, {n: folder / file for n, file in TABLES.items()})
+
+
+def fit_page(
+    manifest: Manifest, record: RunRecord, scenario: Scenario, files: Mapping[str, Path]
+) -> Page:
+    parameters, series, errors = (_rows(files[name]) for name in TABLES)
+    curves = list(figures.by_series(series, manifest.measures))
+    drawn: list[Block] = [figures.curves(curves), figures.residuals(curves)]
+    if len(curves) < len(manifest.measures):
+        drawn.append(Text(f"series.csv has all {len(manifest.measures)} series."))
+    fitted: list[Block] = [_parameters_table(parameters)]
+    if manifest.sequences:
+        fitted.insert(0, figures.over_time(parameters, manifest.sequences))
+    observed = ", ".join(Path(file).name for file in manifest.observed) or "its observed counts"
+    return Page(
+        f"{Path(record.input).name or manifest.model} fitted to {observed}",
+        f"{manifest.model}: {len(parameters)} parameter{'s' * (len(parameters) > 1)}, "
+        f"{series[0]['date']} to {series[-1]['date']}",
+        [
+            warnings_section(record.warnings),
+            Section("Error", [_headlines(errors), _errors_table(errors)]),
+            Section("Curves", drawn),
+            Section("Fitted parameters", fitted),
+            Section("Method", [Text(_method(manifest)), Remarks(_sentences(record.notes))]),
+            Section("What this does not show", [Remarks(_LIMITS)]),
+            parameters_section(scenario, record.changes)._replace(title="The fitted input"),
+            verification_section(get_model(manifest.model)),
+            Section("Reproduce", _commands(manifest, record)),
+        ],
+    )
+
+
+def _rows(path: Path) -> Rows:
+    with path.open(encoding="utf-8", newline="") as file:
+        return [
+            {key: re.sub(r"^'(?= *[-=+@])", "", cell) for key, cell in row.items()}
+            for row in csv.DictReader(file)
+        ]
+
+
+def _sentences(notes: Sequence[str]) -> list[str]:
+    return [note[:1].upper() + note[1:] for note in notes]
+
+
+def _value(cell: str) -> Any:
+    try:
+        return float(cell)
+    except ValueError:
+        return cell
+
+
+def _headlines(errors: Rows) -> Headlines:
+    shown = [row for row in errors if row["series"] == ALL_SERIES] or errors
+    items = []
+    for row in shown[:4]:
+        whose = [row["series"]] * (len({each["series"] for each in shown}) > 1)
+        whose += [row["period"]] * (row["period"] != FITTED)
+        for name, label in (("relative_error", "Relative error"), ("r_squared", "R²")):
+            if row[name] and (name != "r_squared" or row["period"] == FITTED):
+                before = f"{float(row[name + '_before']):.3g} before the fit"
+                items.append(
+                    Headline(", ".join([label, *whose]), f"{float(row[name]):.3g}", before)
+                )
+    return Headlines(items)
+
+
+def _errors_table(errors: Rows) -> Table:
+    header = ["Series", "Days", "Counts"]
+    header += [f"{m}{when}" for m in ("Relative error", "RMSE", "R²") for when in (" before", "")]
+    rows = [
+        [series, period, int(counts), *map(_value, figures_)]
+        for series, period, counts, *figures_ in (row.values() for row in errors)
+    ]
+    caption = "Relative error is |model − observed| / |observed|, in the Euclidean norm"
+    return Table(header, rows, range(2, len(header)), caption=caption, folded=len(rows) > 12)
+
+
+def _parameters_table(parameters: Rows) -> Table:
+    header = ["Parameter", "Meaning", "Fitted", "2.5%", "97.5%", "Before", "Range", "Flag"]
+    rows = [
+        [
+            row["parameter"],
+            row["meaning"],
+            *(_value(row[key]) for key in ("value", "low", "high", "start")),
+            " to ".join(_short(row[key]) for key in ("lower_bound", "upper_bound")),
+            row["flag"],
+        ]
+        for row in parameters
+    ]
+    return Table(
+        header, rows, range(2, 6), [at for at, row in enumerate(parameters) if row["flag"]]
+    )
+
+
+def _short(cell: str) -> str:
+    return f"{float(f'{value:.3g}'):,.10g}" if isinstance(value := _value(cell), float) else cell
+
+
+def _method(manifest: Manifest) -> str:
+    settings, size = manifest.settings, manifest.negative_binomial_size
+    text = f"Loss: {settings.loss}" + (f", of fitted size {size:.3g}" if size else "")
+    text += f", with smoothing {settings.smooth:g}" * bool(settings.smooth)
+    text += f". The best of {settings.starts} searches, with seed {settings.seed}. "
+    if not settings.resamples:
+        return text + "No intervals were asked for."
+    return text + f"Intervals and band are from {settings.resamples} refits, by a block bootstrap."
+
+
+def _commands(manifest: Manifest, record: RunRecord) -> list[Block]:
+    words = ["simsuite", "fit", manifest.model, record.input or "INPUT"]
+    given: dict[str, Any] = {"observed": manifest.observed, "set": manifest.overrides}
+    given = manifest.options | {name: value for name, value in given.items() if value}
+    for name, value in manifest.settings:
+        if name != "fixed" and value != Settings.model_fields[name].default:
+            given[name] = value
+    for name, value in given.items():
+        option = flag(name.replace("_", "-"))
+        for each in value if isinstance(value, list | tuple) else [value]:
+            words += [option] * each if isinstance(each, bool) else [option, str(each)]
+    return [
+        Text("To run the fitted model, in the result folder:"),
+        Command(["simsuite", manifest.model, manifest.fitted_input]),
+        Text(
+            f"To fit again, from where this fit was run, with simsuite {record.simsuite_version}:"
+        ),
+        Command([*words, "-o", "again"]),
+    ]

@@ -1,0 +1,58 @@
+"""How to fit: all that decides a fit's numbers, besides the input and the data."""
+
+from datetime import date
+from typing import Any, Literal
+
+from pydantic import ValidationError, field_validator
+
+from simsuite.core.errors import InputError
+from simsuite.core.limits import MAX_DAYS
+from simsuite.core.parameters import Parameters, parameter
+from simsuite.core.reading import Reading
+from simsuite.core.validation import explain
+from simsuite.formats.dates import parse_date
+
+LOSSES = ("least-squares", "poisson", "negative-binomial")
+FEWEST_RESAMPLES = 39  # with fewer, even the extremes span less than 95%
+
+_FLAGS = {"first": "--from", "last": "--to"}
+
+
+class Settings(Parameters):
+    vary: tuple[str, ...] = parameter("NAME=LOW:HIGH, in place of the model's choice", ())
+    fixed: tuple[str, ...] = parameter("Names that were set, and so are not fitted", ())
+    first: date | None = parameter("The first date to use", None)
+    last: date | None = parameter("The last date to use", None)
+    holdout: int = parameter("Last days left out of the fit, and scored", 0, ge=0, le=MAX_DAYS)
+    loss: Literal["least-squares", "poisson", "negative-binomial"] = parameter(
+        "What is minimised", "least-squares"
+    )
+    smooth: float = parameter("Penalty on steps from month to month", 0.0, ge=0, le=10**6)
+    starts: int = parameter("Searches from different values", 16, ge=1, le=10_000)
+    resamples: int = parameter("Refits for the intervals; 0 for none", 200, ge=0, le=10_000)
+    seed: int = parameter("Seed of the starts and the resamples", 1, ge=-(2**63), le=2**63 - 1)
+
+    @field_validator("first", "last", mode="before")
+    @classmethod
+    def _as_date(cls, value: Any) -> Any:
+        return value if value is None else parse_date(value)
+
+    @field_validator("resamples")
+    @classmethod
+    def _enough(cls, count: int) -> int:
+        if 0 < count < FEWEST_RESAMPLES:
+            raise ValueError(f"{count} is too few for 95% intervals; give 0, or at least 39.")
+        return count
+
+    @classmethod
+    def of(cls, **given: Any) -> "Settings":
+        """Validated, with the default wherever None is given."""
+        try:
+            return cls(**{name: value for name, value in given.items() if value is not None})
+        except ValidationError as error:
+            flags = Reading(places={(name,): flag(name) for name in cls.model_fields})
+            raise InputError(explain(cls, error.errors(include_url=False), flags)) from None
+
+
+def flag(name: str) -> str:
+    return _FLAGS.get(name, f"--{name}")

@@ -1,0 +1,104 @@
+"""A fit as tables: parameters, series and errors."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from simsuite.core.tables import Labels, Table, grid
+from simsuite.studies.fit.estimate import Estimate
+from simsuite.studies.fit.problem import Problem
+
+NOT_DETERMINED = "not determined"
+FITTED, HELD_OUT, ALL_SERIES = "fitted", "held out", "overall"
+
+_ON_BOUND = 1e-4  # of the range
+_VAGUE_SHARE, _VAGUE_RATIO = 1 / 3, 10
+
+
+def parameters_table(found: Estimate) -> Table:
+    """Numbers are text here, as a column may hold dates too."""
+    space = found.space
+    ends = found.intervals.points
+    known = not np.isnan(ends).any()
+    low, high = space.values(ends) if known else ends
+    numbers = {
+        "value": space.values(found.point),
+        "low": low,
+        "high": high,
+        "start": [unknown.start for unknown in space.unknowns],
+        "lower_bound": space.low,
+        "upper_bound": space.high,
+    }
+    with np.errstate(all="ignore"):
+        vague = (ends[1] - ends[0] > _VAGUE_SHARE) | (
+            space.logarithmic & (high > _VAGUE_RATIO * low)
+        )
+    flags = {
+        "on lower bound": found.point < _ON_BOUND,
+        "on upper bound": found.point > 1 - _ON_BOUND,
+        NOT_DETERMINED: vague,
+    }
+    table = {"parameter": [unknown.name for unknown in space.unknowns]}
+    for name, values in numbers.items():
+        plain = [u.plain(v) if v == v else "" for u, v in zip(space.unknowns, values, strict=True)]
+        table[name] = [
+            f"{value:.12g}" if isinstance(value, float) else str(value) for value in plain
+        ]
+    table["flag"] = [
+        "; ".join(flag for flag, holds in flags.items() if holds[index])
+        for index in range(len(vague))
+    ]
+    table["meaning"] = [unknown.description for unknown in space.unknowns]
+    return {name: np.array(column, object) for name, column in table.items()}
+
+
+def series_table(problem: Problem, found: Estimate) -> Table:
+    data = problem.data
+    keys = grid(series=Labels(np.arange(len(data.names)), data.names), date=data.dates)
+    columns = {
+        "observed": data.counts,
+        "fitted": found.after,
+        "low": found.intervals.band[0],
+        "high": found.intervals.band[1],
+        "residual": data.counts - found.after,
+        "before": found.before,
+    }
+    period = Labels(np.tile(problem.held_out.astype(int), len(data.names)), (FITTED, HELD_OUT))
+    return {**keys, "period": period, **{name: each.ravel() for name, each in columns.items()}}
+
+
+def errors_table(problem: Problem, found: Estimate) -> Table:
+    rows = list(_error_rows(problem, found))
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def _error_rows(problem: Problem, found: Estimate) -> Iterator[dict[str, object]]:
+    data = problem.data
+    groups = {name: [index] for index, name in enumerate(data.names)}
+    if len(groups) > 1 and len(set(data.measures)) == 1:
+        groups[f"({ALL_SERIES})" if ALL_SERIES in groups else ALL_SERIES] = list(range(len(groups)))
+    for period, days in ((FITTED, ~problem.held_out), (HELD_OUT, problem.held_out)):
+        for name, members in groups.items():
+            cells = np.ix_(np.array(members), days)
+            counts = np.ma.masked_invalid(data.counts[cells])
+            if counts.count():
+                before, after = (_errors(counts, c[cells]) for c in (found.before, found.after))
+                row: dict[str, object] = {
+                    "series": name,
+                    "period": period,
+                    "counts": counts.count(),
+                }
+                for measure in before:
+                    row |= {f"{measure}_before": before[measure], measure: after[measure]}
+                yield row
+
+
+def _errors(counts: np.ma.MaskedArray, curves: np.ndarray) -> dict[str, float]:
+    """R² sets the misfit against each series' scatter about its own mean."""
+    misfit, size = ((counts - curves) ** 2).sum(), (counts**2).sum()
+    scatter = ((counts - counts.mean(axis=1, keepdims=True)) ** 2).sum()
+    return {
+        "relative_error": np.sqrt(misfit / size) if size else np.nan,
+        "rmse": np.sqrt(misfit / counts.count()),
+        "r_squared": 1 - misfit / scatter if scatter else np.nan,
+    }
