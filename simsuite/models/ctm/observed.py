@@ -20,6 +20,8 @@ def read_observed(path: Path, reading: Reading) -> None:
     sheet, columns, rows = find_table(path, reading, _HEADERS, _OPTIONAL_HEADERS)
     if not rows:
         raise InputError.at(sheet.place(), "there is no day below the header.")
+    if sheet.mark == "usual":
+        sheet.mark = "unknown"  # as a count, the text 1.033 is as likely to be a thousand
     observed = reading.data["observed"] = {}
     reading.places["observed",] = sheet.place()
     for name, column in columns.items():

@@ -257,7 +257,12 @@ def test_the_error_sets_numdays_one_against_day_zero(tmp_path):
 
 @pytest.mark.parametrize(
     ("cell", "value", "says"),
-    [("A3", 10, "also in row 2"), ("A3", 1.5, "whole number"), ("C5", "n/a", "a number")],
+    [
+        ("A3", 10, "also in row 2"),
+        ("A3", 1.5, "whole number"),
+        ("C5", "n/a", "a number"),
+        ("B9", "1.033", "thousands separator"),
+    ],
 )
 def test_bad_observed_data_are_named_by_cell(tmp_path, cell, value, says):
     message = refusal(
