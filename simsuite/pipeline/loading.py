@@ -88,7 +88,12 @@ def _refuse_reader_options(given: Mapping[Option, Any], source: str) -> None:
 
 
 def _restore(model: Model[Any], path: Path, reading: Reading) -> None:
-    record = read_record(path, reading)
+    try:
+        record = read_record(path, reading)
+    except InputError:
+        if path.exists() and "run" not in path.stem and model.recognises(path.parent):
+            raise InputError.at(path, "this is one file of an input; name the folder.") from None
+        raise
     if record.model != model.name:
         message = f"this is a run of {quote(record.model)}. Use: simsuite {record.model} {path}"
         raise InputError.at(path, message)
