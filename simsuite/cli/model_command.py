@@ -135,8 +135,9 @@ def _show_results(results: Results) -> None:
         if name != "replicate":
             values = as_array(column).astype(float)
             values = values[np.isfinite(values)]
-            figures = [values.mean(), *np.percentile(values, [2.5, 97.5])] if values.size else []
-            rows.append([name, *map(console.rounded, figures[: 3 if many else 1])])
+            if values.size:  # else the outcome does not apply to this input
+                figures = [values.mean(), *np.percentile(values, [2.5, 97.5])]
+                rows.append([name, *map(console.rounded, figures[: 3 if many else 1])])
     count = f"{scenario.replicates:,} replicate{'s' * many}, seed {scenario.seed}"
     console.show(f"{scenario.model}: {count if scenario.stochastic else 'deterministic'}\n")
     header = ["Outcome", "Mean", "2.5%", "97.5%"] if many else ["Outcome", "Value"]
