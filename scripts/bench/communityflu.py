@@ -23,7 +23,7 @@ _EPIWORLD = """
 import json, sys, time
 from epiworldpy import epimodels
 people, seeded, days = map(int, sys.argv[1:])
-network = epimodels.ModelSEIR("flu", seeded / people, 0.0265, 2.9, 1 / 4.1)
+network = epimodels.ModelSEIR("flu", seeded / people, 0.0272, 2.9, 1 / 4.1)
 network.agents_smallworld(people, 10, False, 0.3)
 mixed = epimodels.ModelSEIRCONN("flu", people, seeded / people, 10, 0.0385, 2.9, 1 / 4.1)
 found = []
@@ -49,7 +49,7 @@ def _simulate(households: int, replicates: int) -> tuple[float, float, int]:
     scenario = simsuite.load("communityflu", None, _town(households))
     community = build_community(scenario.population)
     simulate = partial(Epidemics(scenario, community, 1, False).simulate, range(replicates))
-    infections = simulate().counts[..., INFECTED].sum()
+    infections = int(simulate().counts[..., INFECTED].sum())
     return time_call(simulate) / replicates, infections / replicates, len(community.town.people)
 
 

@@ -34,7 +34,7 @@ _LINE_HEIGHT = 15
 
 
 class _BulkSheet(Worksheet):
-    """Takes whole rows of numbers as ready XML, some twenty times as fast as cell by cell."""
+    """Takes whole rows of numbers as ready XML, some ten times as fast as cell by cell."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -96,6 +96,7 @@ class Page:
             self.sheet.hide_gridlines(2)
             self.sheet.set_landscape()
             self.sheet.fit_to_pages(1, 0)
+        self.sheet.set_row(self.row, 24)
         self.line([title], "title")
         self.paragraph(note, "note")
 

@@ -67,15 +67,21 @@ def read_input(path: Path, reading: Reading) -> None:
 
 
 def _check_sheet_names(book: Workbook, reading: Reading) -> None:
-    """A sheet that is empty, or whose name starts with #, may be called anything."""
+    """A sheet that gives no value, or whose name starts with #, may be called anything."""
     seen = set()
     for name in book.names:
         place, key = f"{book.path}, sheet {name}", fold(name)
         if key in _SHEETS and key in seen:
             reading.refuse(place, "another sheet has this name; keep one.")
-        elif key not in _SHEETS and not key.startswith("#") and any(_lines(book.sheet(name))):
+        elif key not in _SHEETS and not key.startswith("#"):
+            lines = list(_lines(book.sheet(name)))
             hint = suggest(name, SHEET_NAMES, 0) or " For your own notes, start its name with #."
-            reading.refuse(place, f"unknown sheet {quote(name)}.{hint}")
+            if any(line.cell != "" for line in lines):
+                reading.refuse(place, f"unknown sheet {quote(name)}.{hint}")
+            elif lines:
+                reading.warn(
+                    place, f"this sheet is unknown and gives no value; it is ignored.{hint}"
+                )
         seen.add(key)
 
 

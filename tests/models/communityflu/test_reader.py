@@ -71,6 +71,12 @@ def test_a_sheet_is_read_as_people_type_it(load, rows):
     )
 
 
+def test_a_sheet_of_prose_is_ignored_with_a_warning(load):
+    found = load(Background=[("Agreed at the March meeting.",)])
+    assert found == CommunityFluScenario()
+    assert "sheet Background: this sheet is unknown" in found.warnings[0]
+
+
 def test_words_are_read_in_any_case(load):
     found = load(
         Probabilities=[("matrix", "w3")],

@@ -77,6 +77,7 @@ def _start(
         status.confinement[person].last_day = 0
     for child in range(len(status.schools)):
         status.schools[child].onsets = status.schools[child].reopens_on = 0
+    run.susceptible = len(people) - rules.initial_infectives
     run.day = run.incubating = run.infectious = run.home_until = 0
     while run.incubating < rules.initial_infectives:
         person = below(stream, len(people))
@@ -133,7 +134,7 @@ def _transmit(
         for first in range(0, run.infectious, len(lists.sources)):
             block = lists.infectious[first : min(first + len(lists.sources), run.infectious)]
             count = enlist(run, rates.profiles, block, schedule, second_pass, lists.sources)
-            while count > 0:
+            while count > 0 and run.susceptible > 0:
                 aim(town, rates, lists.sources, count, lists.contacts)
                 reached = keep_susceptible(status.onset, lists.contacts, count)
                 infect_contacts(rules, run, town, rates, status, lists, reached, second_pass)

@@ -106,6 +106,7 @@ RUN = _record(
     replicate="i8",
     day="i8",
     is_weekday="?",
+    susceptible="i8",
     incubating="i8",  # the lengths of the lists
     infectious="i8",
     closures="i8",

@@ -73,6 +73,7 @@ def infect_contacts(
             status.onset[np.uint64(contact.target)] = NEVER  # until the case is opened
             lists.incubating[np.uint64(run.incubating)].person = contact.target
             run.incubating += 1
+            run.susceptible -= 1
 
 
 @kernel(inline=True)

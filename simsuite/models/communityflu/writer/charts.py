@@ -41,7 +41,6 @@ def line_chart(page: Page, title: str, axes: Axes, series: Sequence[Series]) -> 
     steps = axes.categories[3] - axes.categories[1] + 1
     every = 1 if steps <= 21 else 7 * math.ceil(steps / 105)
     ticks = {"interval_unit": every, "major_tick_mark": "none", "position_axis": "on_tick"}
-    ticks["num_font"] = _TEXT | {"rotation": 360}  # XlsxWriter's way to say "never slanted"
     return _dress(chart, title, axes, series, ticks)
 
 
