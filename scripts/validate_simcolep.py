@@ -42,12 +42,12 @@ class Study:
     """The sample with some changes, read by calendar year."""
 
     def __init__(self, changes: dict[str, Any] | None = None) -> None:
-        changes = {"Output": "Cis Lps Dgs Dhs", **(changes or {})}
+        changes = {"Output": "Cis Lps Dgs Dhs Qs LGB", **(changes or {})}
         self.results = simsuite.run(simsuite.load("simcolep", overrides=changes))
 
-    def flow(self, columns: str, first: int, last: int | None = None) -> float:
+    def flow(self, columns: str, first: int, last: int | None = None, code: str = "Cis") -> float:
         """A calendar year's events are in the row at its end."""
-        table = self.results["Cis"]
+        table = self.results[code]
         rows = (table["time"] + YEAR_OF_TIME_0 - 1).between(first, last or first)
         return float(table.loc[rows, columns.split()].to_numpy().sum())
 
@@ -63,8 +63,8 @@ class Study:
     def percent_of_cases(self, column: str) -> float:
         return 100 * self.flow(column, 1994, 1998) / self.cases(1994, 1998)
 
-    def contact_ratio(self, columns: str, base: str) -> float:
-        return self.flow(columns, 2000, 2014) / self.flow(base, 2000, 2014)
+    def contact_ratio(self, columns: str, base: str, code: str = "Cis") -> float:
+        return self.flow(columns, 2000, 2014, code) / self.flow(base, 2000, 2014, code)
 
     def contacts_found_ill(self) -> float:
         return 1000 * self.contact_ratio("new_contact new_followup", "contacts_examined")
@@ -92,7 +92,7 @@ def field_data(study: Study) -> Iterator[Row]:
     first = study.contact_ratio("new_contact", "contacts_examined")
     later = study.contact_ratio("new_followup", "followup_examined")
     yield Row("Yield of the first visit / a follow-up", "first is highest", first / later, 1.5)
-    contacts = study.contact_ratio("contacts_examined", "new_passive new_survey")
+    contacts = study.contact_ratio("contacts", "index_cases", "Qs")
     yield Row("Contacts per index case", "4.0", contacts, 3.5, 6)
     for year, size in ((2000, 5.19), (2016, 4.11)):
         homes = study.stock("Dhs", year).sum()
@@ -115,6 +115,17 @@ def known_misses(sample: Study) -> Iterator[Row]:
     fewer = Study({"typeDistribution.value": [0.8, 0.18, 0.02], "c_pop": 16})
     name = "The same, with types 0.80/0.18/0.02 and c_pop 16"
     yield Row(name, "16.7", fewer.percent_of_cases("new_mb"), 14, 25)
+    cases = sample.results["LGB"].query("detected >= 1000")
+    at_visit = (cases["route"] == "contact").groupby(
+        [cases[k] for k in ("repeat", "layer", "detected")]
+    )
+    reported = cases.assign(found=at_visit.transform("sum")).query("route == 'passive'")
+    found = reported.groupby("detected_state")["found"].mean()
+    yield Row(
+        "Contacts found at the first visit, per MB / per PB case",
+        "well over 1",
+        found[6] / found[3],
+    )
     women = sample.stock("Dgs", 2003).query("15 <= age_from < 25")
     wanted = women["females"] @ sample.results.scenario.MarriedFemales(women["age_from"] + 2.5)
     short = (wanted - women["married_females"].sum()) / women["females"].sum()

@@ -48,7 +48,7 @@ def _disease_types(s: SimcolepScenario, table: FunctionTable) -> np.ndarray:
         if isinstance(history.kernel, histories.MBKernel):
             kind.low, kind.high = history.kernel.betalow, history.kernel.betahigh
             kind.steps = getattr(history.kernel, "steps", 0)
-        elif isinstance(history.kernel, histories.PBKernel):
+        else:
             kind.low = kind.high = history.kernel.beta
     return types
 

@@ -1,5 +1,6 @@
 """A complete SIMCOLEP input. Its fields, declared in `elements`, have the manual's names."""
 
+import contextlib
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any, Self
@@ -9,10 +10,11 @@ from pydantic import ValidationInfo, field_validator, model_validator
 
 from simsuite.core.errors import InputError, Problem, quote, suggest
 from simsuite.core.limits import MAX_REPLICATES
-from simsuite.core.overrides import Override, find, replaced
+from simsuite.core.overrides import Override, find, replaced, value_at
 from simsuite.core.parameters import Parameter, invalid, list_parameters, parameter
 from simsuite.core.reading import Location, Reading
 from simsuite.core.scenario import Finding, Scenario
+from simsuite.formats.text import fold
 from simsuite.models.simcolep import genetics, names
 from simsuite.models.simcolep.elements.control import Control
 from simsuite.models.simcolep.elements.disease import Infection
@@ -138,17 +140,24 @@ class SimcolepScenario(Control, Infection, Population, Settings, Scenario):
         return find(values, path)
 
     @classmethod
+    def _with_room_for(cls, values: Any, name: str) -> Any:
+        """An override may add an element that the file left out."""
+        parent, _, last = names.field_path(name).rpartition(".")
+        if not parent:
+            last = next((f for f in cls.model_fields if f.casefold() == last.casefold()), "*")
+        with contextlib.suppress(LookupError):  # `locate` puts it in words
+            for location in find(values, parent) if parent else [()]:
+                group = value_at(values, location)
+                if isinstance(group, Mapping) and last.casefold() not in {"*", *map(fold, group)}:
+                    values = replaced(values, (*location, last), None)
+        return values
+
+    @classmethod
     def _apply(cls, values: Any, override: Override, origin: Reading) -> Any:
-        """An override may also add an element that the file left out."""
-        name = override.name.casefold()
-        if name == "bcgcampaign" and str(override.value).lstrip().startswith("{"):
+        is_function = str(override.value).startswith("{")  # as JSON, or as plain data
+        if fold(override.name) == "bcgcampaign" and is_function:
             override = override._replace(name=names.CAMPAIGN_FUNCTION, place=override.where())
-        elif found := names.member(name):
-            family = dict(values).get(found[0])
-            if isinstance(family, Mapping) and found[1] not in family:
-                values = replaced(values, found, None)
-        elif absent := [f for f in cls.model_fields.keys() - dict(values) if f.casefold() == name]:
-            values = replaced(values, (absent[0],), None)
+        values = cls._with_room_for(values, override.name)
         earlier, origin.changes = origin.changes, {}
         try:
             return super()._apply(values, override, origin)

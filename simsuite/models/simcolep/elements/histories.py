@@ -31,7 +31,7 @@ class Immune(Typed):
 class Disease(Typed):
     lat: AnyFunction = parameter("Time in the latent state", unit="years")
     det: AnyFunction | None = parameter("Time from onset to self-reporting", None, unit="years")
-    kernel: Annotated[Typed, KERNELS] = parameter("Infectivity")
+    kernel: Annotated[PBKernel | MBKernel | MBstepKernel, KERNELS] = parameter("Infectivity")
 
 
 class shPB(Disease):
@@ -54,5 +54,5 @@ class dgPB(Disease):
 KERNELS.register(PBKernel, MBKernel, MBstepKernel)
 HISTORIES.register(Immune, shPB, dgPB, MB)
 
-AnyHistory = Annotated[Typed, HISTORIES]
+AnyHistory = Annotated[Immune | shPB | dgPB | MB, HISTORIES]
 DURATIONS = ("lat", "incpb", "sh", "incmb", "det")

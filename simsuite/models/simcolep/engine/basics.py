@@ -7,6 +7,7 @@ import numpy as np
 from simsuite.core.kernel import kernel
 
 NEVER = np.inf
+AGE_ROUNDING = 1e-9  # in class widths: an age that rounds to just under a boundary is on it
 # Ids are stored in 32 bits, and widened for a call, so that the callee is compiled only once.
 wide: Any = np.int64
 
@@ -53,4 +54,4 @@ def count_up_to(rising: np.ndarray, value: float) -> int:
 @kernel(inline=True)
 def age_class(age: float, width: float, classes: int) -> int:
     """The tables' class for someone alive, which is never the open last one."""
-    return min(int(age / width + 1e-9), classes - 2)
+    return min(int(age / width + AGE_ROUNDING), classes - 2)

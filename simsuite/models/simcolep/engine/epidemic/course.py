@@ -39,7 +39,8 @@ from simsuite.models.simcolep.engine.functions import draw, evaluate
 def touch(layer: Layer, person: int) -> None:
     """Note that someone is leaving the state of their birth."""
     if layer.episode[person] == NOBODY:
-        layer.touched[layer.now.touched] = person
+        life, who = layer.touched[layer.now.touched], layer.history.people[person]
+        life.birth, life.death, life.person = who.birth, who.death, person
         layer.now.touched += 1
 
 

@@ -76,6 +76,9 @@ EPISODE = record(  # of infection or relapse
     reports_at="f8",
     relapses_at="f8",
 )
+# These two repeat what the history holds, to spare the hottest loops a miss of the cache.
+TARGET = record(end="f8", spell="i4", person="i4")
+LIFE = record(birth="f8", death="f8", person="i4")
 EVENT = record(time="f8", code="i8")
 NOW = record(
     time="f8",
@@ -218,7 +221,7 @@ class Layer(NamedTuple):
     episodes: np.ndarray
     sources: np.ndarray  # episodes that may be infectious
     targets: np.ndarray  # spells in which someone may be open to infection
-    touched: np.ndarray  # people who are no longer in the state of their birth
-    at_risk: np.ndarray  # people not born Immune, who live into the records
+    touched: np.ndarray  # the lives of those no longer in the state of their birth
+    at_risk_birth: np.ndarray  # of those not born Immune who may live into the records
     at_risk_death: np.ndarray
     chosen: np.ndarray  # scratch

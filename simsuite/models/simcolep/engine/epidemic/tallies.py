@@ -3,7 +3,15 @@
 import numpy as np
 
 from simsuite.core.kernel import kernel
-from simsuite.models.simcolep.engine.basics import NEVER, NOBODY, age_class, named, wide
+from simsuite.models.simcolep.engine.basics import (
+    AGE_ROUNDING,
+    NEVER,
+    NOBODY,
+    age_class,
+    count_up_to,
+    named,
+    wide,
+)
 from simsuite.models.simcolep.engine.demography.census import LARGEST_SIZE
 from simsuite.models.simcolep.engine.demography.history import (
     are_married,
@@ -70,15 +78,16 @@ def under_treatment(layer: Layer, person: int) -> bool:
 
 
 @kernel(inline=True)
-def _class_of(layer: Layer, person: int) -> int:
-    records, age = layer.rules.records, layer.now.time - layer.history.people[person].birth
-    return age_class(age, records.class_width, records.classes)
+def _class_of(layer: Layer, birth: float) -> int:
+    records = layer.rules.records
+    return age_class(layer.now.time - birth, records.class_width, records.classes)
 
 
-@kernel(inline=True)
+@kernel
 def count(layer: Layer, flow: int, person: int) -> None:
     if layer.now.row != NOBODY:
-        layer.tallies.flows[layer.now.row, _class_of(layer, person), flow] += 1
+        group = _class_of(layer, layer.history.people[person].birth)
+        layer.tallies.flows[layer.now.row, group, flow] += 1
 
 
 @kernel(inline=True)
@@ -92,31 +101,28 @@ def _count_later(deaths: np.ndarray, time: float) -> int:
 @kernel(inline=True)
 def _count_at_risk(layer: Layer, stocks: np.ndarray) -> None:
     """Count all who were not born Immune as susceptible. Each age class is a range of them."""
-    born, high = layer.history.totals[layer.now.step].people, layer.now.at_risk
-    for group in range(-1, len(stocks) - 1):  # -1 is the unborn
-        end, low = high, 0
-        while low < high:
-            middle = (low + high) >> 1
-            person = layer.at_risk[middle]
-            if person < born and (group < 0 or _class_of(layer, person) > group):
-                low = middle + 1
-            else:
-                high = middle
-        if group >= 0:
-            stocks[group, SUSCEPTIBLE] = _count_later(layer.at_risk_death[low:end], layer.now.time)
-            stocks[group, IMMUNE] = -stocks[group, SUSCEPTIBLE]  # the census's people are added
+    births, time = layer.at_risk_birth[: layer.now.at_risk], layer.now.time
+    end = count_up_to(births, time)
+    for group in range(len(stocks) - 1):
+        older = time - (group + 1 - AGE_ROUNDING) * layer.rules.records.class_width
+        first = count_up_to(births[:end], older) if group < len(stocks) - 2 else 0
+        stocks[group, SUSCEPTIBLE] = _count_later(layer.at_risk_death[first:end], time)
+        stocks[group, IMMUNE] = -stocks[group, SUSCEPTIBLE]  # the tables add the census's people
+        end = first
 
 
 @kernel
 def take_stock(layer: Layer, row: int) -> None:
     stocks, living = layer.tallies.stocks[row], 0
     _count_at_risk(layer, stocks)
-    for person in layer.touched[: layer.now.touched]:
-        if layer.history.people[person].death <= layer.now.time:
+    for index in range(layer.now.touched):
+        life = layer.touched[index]
+        if life.death <= layer.now.time:
             continue
-        layer.touched[living] = person
+        layer.touched[living] = life
         living += 1
-        counts, state = stocks[_class_of(layer, person)], layer.state[person]
+        person = wide(life.person)
+        counts, state = stocks[_class_of(layer, life.birth)], wide(layer.state[person])
         counts[SUSCEPTIBLE] -= 1
         counts[state] += 1
         if layer.episode[person] == NOBODY:

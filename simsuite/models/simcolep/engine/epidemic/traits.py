@@ -143,10 +143,11 @@ def _set_states(layer: Layer) -> None:
 def _list_at_risk(layer: Layer) -> None:
     history, listed = layer.history, 0
     for person in range(layer.first_recorded, len(history.people)):
-        layer.at_risk[listed] = person
+        layer.chosen[listed] = person
         listed += layer.exposure[person] != NOWHERE
     for index in range(listed):
-        layer.at_risk_death[index] = history.people[layer.at_risk[index]].death
+        who = history.people[layer.chosen[index]]
+        layer.at_risk_birth[index], layer.at_risk_death[index] = who.birth, who.death
     layer.now.at_risk = listed
 
 

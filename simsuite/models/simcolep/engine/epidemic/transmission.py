@@ -48,21 +48,17 @@ def admit_targets(layer: Layer) -> None:
     history, now = layer.history, layer.now
     if now.time + history.oldest < layer.rules.imports.first:
         return
-    first, end = (
-        history.totals[now.step - 1].spells if now.step else 0,
-        history.totals[now.step].spells,
-    )
-    people, households = history.occupant[first:end], history.dwelling[first:end]
-    exposure, factor, targets, listed = (
-        layer.exposure,
-        layer.factor,
-        layer.targets,
-        np.uint64(now.targets),
-    )
-    for index in range(len(people)):
-        targets[listed] = first + index
+    first = history.totals[now.step - 1].spells if now.step else 0
+    people = history.occupant[first : history.totals[now.step].spells]
+    households, listed = history.dwelling[first:], np.uint64(0)
+    exposure, factor, chosen = layer.exposure, layer.factor, layer.chosen
+    for index in range(len(people)):  # without a branch, as every spell passes through here
+        chosen[listed] = first + index
         listed += np.uint64(exposure[people[index]] + factor[households[index]] >= ANYWHERE)
-    now.targets = listed
+    for spell in chosen[:listed]:
+        target, where = layer.targets[now.targets], history.spells[spell]
+        target.end, target.spell, target.person = where.end, spell, where.person
+        now.targets += 1
 
 
 @kernel(inline=True)
@@ -111,9 +107,8 @@ def population_contact(layer: Layer) -> None:
         layer.sources[place] = layer.sources[now.sources]
         return
     place = below(stream, now.targets)
-    spell = wide(layer.targets[place])
-    person = history.spells[spell].person
-    lapsed = history.spells[spell].end <= now.time
+    target = layer.targets[place]
+    spell, person, lapsed = wide(target.spell), target.person, target.end <= now.time
     if not lapsed and is_open(layer, person):
         # It infects if u < (infectivity / its bound) x (the bound on partners / partners).
         u = uniform(stream) * layer.rules.greatest_infectivity
@@ -157,17 +152,16 @@ def _list_candidates(layer: Layer) -> int:
             layer.chosen[listed] = spell
             listed += history.spells[spell].end > now.time
         return listed
-    for spell in layer.targets[: now.targets]:
-        where = history.spells[spell]
-        if where.end <= now.time or not is_open(layer, where.person):
+    for target in layer.targets[: now.targets]:
+        if target.end <= now.time or not is_open(layer, target.person):
             continue
-        if imports.method == OF_TYPE and layer.kind[where.person] != imports.kind:
+        if imports.method == OF_TYPE and layer.kind[target.person] != imports.kind:
             continue
         if imports.method == IN_HOUSEHOLD_OF_SIZE:
-            size = household_size(history, wide(where.household), now.time)
+            size = household_size(history, wide(history.dwelling[target.spell]), now.time)
             if size != imports.household_size:
                 continue
-        layer.chosen[listed] = spell
+        layer.chosen[listed] = target.spell
         listed += 1
     return listed
 
