@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: demo test test-cluster golden lint bench validate
+.PHONY: demo test test-cluster golden check-install lint bench validate
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -11,7 +11,14 @@ $(READY): pyproject.toml
 	touch $@
 
 demo: $(READY)
-	$(BIN)/simsuite simfluve sample_inputs/simfluve/Simflu6_input.csv --estimate-ve --plots -o results/demo/simfluve
+	@echo "The first run of each model compiles it; later ones take about a second."
+	$(BIN)/simsuite simfluve sample_inputs/simfluve/Simflu6_input.csv --estimate-ve --report -o results/demo/simfluve
+	$(BIN)/simsuite ctm sample_inputs/ctm/parameters.xlsx --regions sample_inputs/ctm/regions.xlsx --observed sample_inputs/ctm/observed.xlsx --report -o results/demo/ctm
+	$(BIN)/simsuite communityflu sample_inputs/communityflu/town_plan.xlsx --report -o results/demo/communityflu
+	$(BIN)/simsuite flumetapop sample_inputs/flumetapop/lakeside_2026 -n 50 --report -o results/demo/flumetapop
+	$(BIN)/simsuite simcolep sample_inputs/simcolep/bangladesh.xml --report -o results/demo/simcolep
+	@echo "Open these reports in a browser:"
+	@ls results/demo/*/report.html
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
@@ -22,6 +29,9 @@ golden: $(READY)
 # As root, with Debian's iproute2, munge, slurmctld, slurmd and slurm-client.
 test-cluster: $(READY)
 	SIMSUITE_TEST_CLUSTER=1 unshare --net $(BIN)/python -m pytest -q tests/cluster
+
+check-install: $(READY)
+	$(BIN)/python -m scripts.check_install
 
 lint: $(READY)
 	$(BIN)/ruff check .

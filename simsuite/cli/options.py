@@ -7,6 +7,15 @@ from typing import Any
 import click
 
 from simsuite.core.model import Model, Option
+from simsuite.models import REGISTRY
+
+
+class ModelName(click.Choice):
+    """Whatever the registry holds when the command is called."""
+
+    def __init__(self) -> None:
+        self.choices, self.case_sensitive = REGISTRY.keys(), False  # type: ignore[assignment]
+
 
 OUT = click.Option(
     ["-o", "--out"],

@@ -7,17 +7,17 @@ import click
 import numpy as np
 
 from simsuite.cli import console
-from simsuite.cli.options import SET
+from simsuite.cli.options import SET, ModelName
 from simsuite.core.parameters import to_plain
 from simsuite.core.scenario import Scenario
-from simsuite.models import REGISTRY, get_model
+from simsuite.models import get_model
 from simsuite.pipeline.loading import load_sample, load_scenario
 
 _WIDEST_VALUE = 60
 
 
 @click.command("params", params=[SET], epilog="\b\nExample:\n  simsuite params simfluve")
-@click.argument("model", type=click.Choice(list(REGISTRY)), metavar="MODEL")
+@click.argument("model", type=ModelName(), metavar="MODEL")
 @click.argument("source", required=False, metavar="[INPUT]")
 def command(model: str, source: str | None, overrides: tuple[str, ...]) -> None:
     """List every parameter that --set can change, with its value in INPUT or in the sample."""

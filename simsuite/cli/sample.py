@@ -8,15 +8,15 @@ from pathlib import Path
 import click
 
 from simsuite.cli import console
-from simsuite.cli.options import as_arguments
+from simsuite.cli.options import ModelName, as_arguments
 from simsuite.core.errors import InputError, Problem
 from simsuite.core.staging import Staging, sha256_of
-from simsuite.models import REGISTRY, get_model
+from simsuite.models import get_model
 from simsuite.pipeline.loading import sample_options
 
 
 @click.command("sample", epilog="\b\nExample:\n  simsuite sample simfluve my-study")
-@click.argument("name", type=click.Choice(list(REGISTRY)), metavar="MODEL")
+@click.argument("name", type=ModelName(), metavar="MODEL")
 @click.argument("folder", type=click.Path(path_type=Path), default=".", metavar="[DIR]")
 def command(name: str, folder: Path) -> None:
     """Write a ready input into DIR (default: here), and print the command that runs it."""

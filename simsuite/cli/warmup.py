@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from simsuite.cli import console
+from simsuite.cli.options import ModelName
 from simsuite.core.errors import RunError
 from simsuite.core.kernel_cache import cache_root
 from simsuite.models import REGISTRY, get_model
@@ -15,7 +16,7 @@ from simsuite.pipeline.running import Request, Run, settle
 
 
 @click.command("warmup", epilog="\b\nExample:\n  simsuite warmup simfluve ctm")
-@click.argument("names", nargs=-1, type=click.Choice(list(REGISTRY)), metavar="[MODEL]...")
+@click.argument("names", nargs=-1, type=ModelName(), metavar="[MODEL]...")
 def command(names: tuple[str, ...]) -> None:
     """Compile the kernels of every model, or of those named, so that no later run has to."""
     if cache_root() is None:

@@ -1,17 +1,9 @@
-"""The original's simulation, draw for draw, at a cost that follows events and not person-days.
-
-Each day the original gives every person a draw for influenza and one for NFARI, if they are at
-risk. Here a bitmap says who draws. Only the few draws low enough to succeed are computed, and
-counting set bits finds whose they are.
-"""
-
-from typing import NamedTuple
+"""The original's simulation, draw for draw."""
 
 import numpy as np
 
 from simsuite.core.kernel import kernel
 from simsuite.models.simfluve.engine.arrays import (
-    NFARI,
     NFARI_AS_SUMMED,
     Counts,
     Episodes,
@@ -19,68 +11,23 @@ from simsuite.models.simfluve.engine.arrays import (
     Season,
 )
 from simsuite.models.simfluve.engine.bits import (
-    ONE,
     clear_bit,
-    count_bits,
-    lowest_bit,
-    nth_bit,
     set_bit,
 )
 from simsuite.models.simfluve.engine.lehmer import (
-    BLOCK,
-    JUMPS,
-    MULTIPLIER,
-    as_uniform,
     draw,
-    sieve,
-    skip,
-    times,
     trial,
+)
+from simsuite.models.simfluve.engine.replay_exposure import (
+    INFECTED,
+    PAST_ONSET,
+    RECOVERED,
+    Roll,
+    expose,
+    infect,
 )
 from simsuite.models.simfluve.engine.replay_setup import Register, draw_covariates, vaccinate
 from simsuite.models.simfluve.engine.rules import recovery_day, set_risks
-
-INFECTED, PAST_ONSET, RECOVERED = range(3)  # how far a stratum's queue of infections has come
-
-
-class Roll(NamedTuple):
-    """Who draws, and whose state is due to change."""
-
-    at_risk: np.ndarray  # bit 2p: person p draws for influenza; bit 2p + 1: for NFARI
-    kinds: np.ndarray  # each person's stratum, health and vaccine status, as one index
-    chances: np.ndarray  # today's, at 2 * kind for influenza and next to it for NFARI
-    episode_start: np.ndarray  # of each person's running episode, or 0
-    first_episode: np.ndarray  # of each day and stratum, flat
-    queue: np.ndarray  # each stratum's infected in order, from its first person's place
-    reached: np.ndarray  # stratum, INFECTED and so on -> a place in the queue
-    infectious: np.ndarray  # stratum, ill
-    day_states: np.ndarray  # of the stream, before each day's exposures
-    # Working space.
-    morning: np.ndarray  # `at_risk` before today's exposures
-    draws_before: np.ndarray  # the set bits before each of its words
-    sieved: np.ndarray
-    candidates: np.ndarray
-
-    @classmethod
-    def empty(cls, season: Season) -> "Roll":
-        strata, persons = len(season.healthy), int(season.first_person[-1])
-        at_risk = np.full(persons // 32 + 1, 2**64 - 1, np.uint64)
-        at_risk[-1] = 4 ** (persons % 32) - 1
-        return cls(
-            at_risk,
-            np.empty(persons, np.uint16),
-            np.empty(12 * strata),
-            np.zeros(persons, np.uint16),
-            np.zeros((season.days + 1) * strata + 1, np.int64),
-            np.empty(persons, np.int32),
-            np.repeat(season.first_person[:-1, None], 3, axis=1),
-            np.zeros((strata, 2), np.int64),
-            np.zeros(season.days + 1, np.int64),
-            np.empty_like(at_risk),
-            np.empty(len(at_risk) + 1, np.int64),
-            np.empty(2 * BLOCK // 32, np.uint32),
-            np.empty(BLOCK + 4, np.int64),
-        )
 
 
 class Replay:
@@ -132,17 +79,8 @@ def _run_season(
         if roll.first_episode[day * len(season.healthy)] + len(roll.kinds) > len(log.day):
             return False
         roll.day_states[day] = stream[0]
-        _expose(season, people, roll, log, counts, stream, day)
+        expose(season, people, roll, log, counts, stream, day)
     return True
-
-
-@kernel(inline=True)
-def _infect(people: People, roll: Roll, person: int, onset: int) -> None:
-    k = people.stratum[person]
-    people.onset[person] = onset
-    clear_bit(roll.at_risk, 2 * person)
-    roll.queue[roll.reached[k, INFECTED]] = person
-    roll.reached[k, INFECTED] += 1
 
 
 @kernel(inline=True)
@@ -154,7 +92,7 @@ def _seed(season: Season, people: People, roll: Roll, stream: np.ndarray) -> Non
         person = draw(stream) % len(roll.kinds)
         if not people.onset[person]:
             people.ill[person] = trial(stream, season.illness[people.stratum[person]])
-            _infect(people, roll, person, 1)
+            infect(people, roll, person, 1)
             left -= 1
 
 
@@ -218,83 +156,3 @@ def _recover(season: Season, people: People, roll: Roll, day: int, k: int) -> No
         roll.infectious[k, people.ill[person]] -= 1
         if people.ill[person]:
             set_bit(roll.at_risk, 2 * person + 1)
-
-
-@kernel(inline=True)
-def _set_chances(roll: Roll, risk: np.ndarray, nfari: np.ndarray) -> float:
-    """Returns the largest."""
-    largest = 0.0
-    for kind in range(len(roll.chances)):
-        table = nfari if kind & 1 else risk
-        roll.chances[kind] = chance = table[kind // 12, kind // 6 & 1, kind // 2 % 3]
-        largest = chance if chance > largest else largest
-    return largest
-
-
-@kernel(inline=True)
-def _list_candidates(roll: Roll, state: int, chance: float, draws: int) -> tuple[int, int]:
-    """List which of the next draws may succeed. Returns their number, and how far it looked."""
-    words, count = min(draws // 64 + 1, BLOCK // 64), 0
-    sieve(state, chance, roll.sieved[: 2 * words], roll.sieved[BLOCK // 32 :])
-    for word in range(words):
-        bits = np.uint64(roll.sieved[2 * word]) | np.uint64(roll.sieved[2 * word + 1]) << 32
-        place, count = np.uint64(count), count + count_bits(bits)
-        while True:  # four at a time, even past the last: a wrong branch costs more
-            for _ in range(4):
-                roll.candidates[place] = 64 * word + lowest_bit(bits)
-                bits, place = bits & bits - ONE, place + ONE
-            if not bits:
-                break
-    return count, 64 * words
-
-
-@kernel
-def _expose(
-    season: Season,
-    people: People,
-    roll: Roll,
-    log: Episodes,
-    counts: Counts,
-    stream: np.ndarray,
-    day: int,
-) -> None:
-    strata, onsets = len(season.healthy), counts.onsets[day]
-    largest = _set_chances(roll, counts.risk[day], season.nfari[season.month_of_day[day]])
-    logged, draws = roll.first_episode[day * strata], 0
-    for word, bits in enumerate(roll.at_risk):
-        roll.morning[word], roll.draws_before[word] = bits, draws
-        draws += count_bits(bits)
-    roll.draws_before[-1] = draws
-    state, block, word = stream[0], 0, 0
-    visit_draws, last_visit_draw = 0, -1  # each new episode puts one more draw in the way
-    while block < draws + visit_draws:
-        candidates, span = _list_candidates(roll, state, largest, draws + visit_draws - block)
-        for step in roll.candidates[:candidates]:
-            rank = block + step - visit_draws
-            if rank >= draws or block + step == last_visit_draw:
-                continue
-            word += roll.draws_before[np.uint64(word + 1)] <= rank  # usually enough
-            word += roll.draws_before[np.uint64(word + 1)] <= rank
-            while roll.draws_before[np.uint64(word + 1)] <= rank:
-                word += 1
-            slot = 64 * word + nth_bit(roll.morning[word], rank - roll.draws_before[word])
-            person, drawn = slot >> 1, times(state, JUMPS[np.uint64(step + 1)])
-            kind = roll.kinds[np.uint64(person)]
-            if not as_uniform(drawn) <= roll.chances[np.uint64(2 * kind + (slot & 1))]:
-                continue
-            k, status = kind // 6, kind % 3
-            if slot & 1:
-                chance = season.nfari_visit[k, kind // 3 & 1, people.aware[person], status]
-                log.person[logged], log.day[logged] = person, day
-                log.visit[logged] = as_uniform(times(drawn, MULTIPLIER)) <= chance
-                roll.episode_start[person] = day
-                clear_bit(roll.at_risk, slot)
-                onsets[k, min(status, 1), NFARI] += 1
-                logged, visit_draws, last_visit_draw = logged + 1, visit_draws + 1, block + step + 1
-            else:
-                _infect(people, roll, person, day + 1 + season.latent_days[k])
-        state, block = times(state, JUMPS[span]), block + span
-    skip(stream, draws + visit_draws)
-    for k in range(strata):
-        begun = onsets[k, 0, NFARI] + onsets[k, 1, NFARI]
-        roll.first_episode[day * strata + k + 1] = roll.first_episode[day * strata + k] + begun
