@@ -33,8 +33,8 @@ def in_turns(works: dict[Any, Callable[[], object]], rounds: int) -> dict[Any, f
     return dict(zip(works, np.median(times, axis=0).tolist(), strict=True))
 
 
-def fastest_scipy(scenario: Any, exact: np.ndarray) -> tuple[str, float, float]:
-    """The quickest method, at the loosest tolerances that are accurate enough."""
+def quickest_of_scipy(scenario: Any, exact: np.ndarray) -> dict[Any, Callable[[], object]]:
+    """The three quickest methods, each at the loosest tolerances that are accurate enough."""
     accurate = {}
     for method in METHODS:
         for rtol in 10 ** np.arange(-4.5, -11, -0.5):
@@ -42,8 +42,8 @@ def fastest_scipy(scenario: Any, exact: np.ndarray) -> tuple[str, float, float]:
             if plain.error_in_tolerances(plain.solve(scenario, *setting)[1], exact) <= 1:
                 accurate[setting] = lambda setting=setting: plain.solve(scenario, *setting)
                 break
-    times = in_turns(accurate, 3)
-    return min(times, key=times.__getitem__)
+    times = in_turns(accurate, 1)
+    return {setting: accurate[setting] for setting in sorted(times, key=times.__getitem__)[:3]}
 
 
 def measure() -> Iterator[Measurement]:
@@ -52,18 +52,19 @@ def measure() -> Iterator[Measurement]:
     varied, solver = scenario.replace({"monte_carlo": True}), Solver(scenario)
     exact = plain.solve(scenario)[1]
     error = plain.error_in_tolerances(solver.solve(keep=["flows"]).flows[..., :3], exact)
-    setting = fastest_scipy(scenario, exact)
+    peers = quickest_of_scipy(scenario, exact)
 
     def batch(*tables: str) -> Callable[[], object]:
         return lambda: simsuite.run(varied, seed=1, replicates=RUNS, threads=1, tables=tables)
 
     works = {
-        "scipy": lambda: plain.solve(scenario, *setting),
+        **peers,
         "one": lambda: [len(solver.solve(keep=["flows"]).flows) for _ in range(SOLVES)],
         "batch": batch("summary"),
         "sheets": batch("model_results", "results_stdev"),
     }
     times = in_turns(works, 11)
+    setting = min(peers, key=times.__getitem__)
     peer = f"solve_ivp, {setting[0]}, rtol {setting[1]:.0e}"
     for work, seconds, target, remark in (
         ("one solve", times["one"] / SOLVES, 1000, f"all 33 columns; error {error:.2f} of allowed"),
@@ -80,9 +81,9 @@ def measure() -> Iterator[Measurement]:
             "also the mean and SD of all 33 columns",
         ),
     ):
-        ratio = times["scipy"] / seconds
+        ratio = times[setting] / seconds
         yield Measurement(
-            f"ctm: {work}", peer, seconds, times["scipy"], ratio, target, remark=remark
+            f"ctm: {work}", peer, seconds, times[setting], ratio, target, remark=remark
         )
 
     command = [*SIMSUITE, "ctm", file, "--seed", 1]
