@@ -70,4 +70,14 @@ CASES = {
         "mean_compartments",
         "subpops.city.beta_baseline",
     ),
+    "simcolep": Case(
+        "simcolep",
+        0,
+        [
+            *("replicates=2", "layers=2", "recordInterval=10", "ageclasswidth=20"),
+            *("popsize.f1.c=800", "popsize.f2.N0=800", "popsize.f3.N0=2286", "popsize.f4.N0=7292"),
+        ],
+        "output",
+        "c_pop",
+    ),
 }

@@ -84,11 +84,13 @@ def explain(expected: Path, actual: Path) -> list[str]:
         reasons.append(f"and {len(changes) - _MOST_PARAMETERS:,} more parameters changed")
     if unwritten := [name for name in before.tables if name not in after.tables]:
         reasons.append(f"these tables were not asked for: {', '.join(unwritten)}")
-    return reasons or [NOTHING_CHANGED]
+    return list(dict.fromkeys(reasons)) or [NOTHING_CHANGED]
 
 
 def _inputs(before: dict[str, str], after: dict[str, str]) -> Iterator[str]:
     """By content: a file that was only moved or renamed is no change."""
+    if any(len(side) == 1 and min(side).endswith(".json") for side in (before, after)):
+        return  # rebuilt from a record, whose parameters say it all
     gone, new = (
         [PureWindowsPath(path).name for path, sha in one.items() if sha not in other.values()]
         for one, other in ((before, after), (after, before))
