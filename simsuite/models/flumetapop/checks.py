@@ -9,9 +9,8 @@ import numpy as np
 from simsuite.core.reading import Location
 from simsuite.core.scenario import Finding
 from simsuite.models.flumetapop.scenario import FluScenario
-from simsuite.models.flumetapop.values import ROUND_OFF, PerCell, dates_of, rows_on
+from simsuite.models.flumetapop.values import MAX_CELL_DAYS, ROUND_OFF, PerCell, dates_of, rows_on
 
-MAX_CELL_DAYS = 10**9
 _SATURDAY = 5
 _MOST_NAMES_SHOWN = 12
 

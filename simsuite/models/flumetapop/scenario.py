@@ -5,14 +5,16 @@ from datetime import date
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
+from pydantic import ValidationInfo, field_validator
 
 from simsuite.core.errors import InputError, quote
 from simsuite.core.limits import MAX_DAYS
 from simsuite.core.overrides import Overrides, find
-from simsuite.core.parameters import Numbers, Parameters, parameter
+from simsuite.core.parameters import Numbers, Parameters, invalid, parameter
 from simsuite.core.reading import Location, Reading
 from simsuite.core.scenario import Finding, Scenario
 from simsuite.models.flumetapop.values import (
+    MAX_CELLS,
     MAX_GROUPS,
     MAX_VALUE,
     Amount,
@@ -92,6 +94,17 @@ class FluScenario(Scenario):
         "Travel from each subpopulation (row) to each (column)", None
     )
     subpops: Mapping[str, Any] = parameter("The subpopulations, in order")
+
+    @field_validator("subpops", mode="before")
+    @classmethod
+    def _within_limits(cls, subpops: Any, info: ValidationInfo) -> Any:
+        """Checked first, as one small file can stand for thousands of large subpopulations."""
+        cells = info.data.get("num_age_groups", 1) * info.data.get("num_risk_groups", 1)
+        if isinstance(subpops, Mapping) and (cells := cells * len(subpops)) > MAX_CELLS:
+            raise invalid(
+                f"subpopulations x ages x risks is {cells:,}; the limit is {MAX_CELLS:,}."
+            )
+        return subpops
 
     @classmethod
     def from_reading(cls, reading: Reading, overrides: Overrides = ()) -> Any:

@@ -40,6 +40,16 @@ def test_legacy_gives_the_originals_figures(version, kind):
         np.testing.assert_allclose(ours[name], theirs, rtol=1e-6 if version == "2026" else 1e-9)
 
 
+def test_a_poisson_replay_gives_the_originals_figures_and_outlives_its_crash():
+    scenario = sample("2025", "transition_type=poisson", "E*=100", days=40, legacy=True)
+    theirs = [
+        [134343, 2206, 1210, 3585, 1787, 78, 74373, 18],
+        [31553, 718, 373, 1033, 548, 18, 9654, 3],
+    ]
+    assert records(scenario, seed=5).census[40, :, :8].tolist() == theirs
+    assert records(scenario, seed=2).cell_census.min() >= 0  # the original stops at once
+
+
 def test_the_replay_draws_what_numpy_1_26_drew():
     state = twister.new_twisters(7, 2)[1]
     for name, arguments, first, total in RECORDED_DRAWS:

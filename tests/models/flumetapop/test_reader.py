@@ -224,6 +224,20 @@ def test_a_bad_override_is_refused(version, changes, words):
         sample(version, *changes)
 
 
+def test_a_small_folder_that_stands_for_a_huge_model_is_refused(lakeside):
+    (lakeside / "init_vals_Harbour.json").rename(lakeside / "init_vals.json")
+    (lakeside / "init_vals_Uplands.json").unlink()
+    edit_json(lakeside / "mixing_params.json", num_locations=2000)
+    edit_json(lakeside / COMMON, num_age_groups=200, num_risk_groups=200)
+    with pytest.raises(InputError, match="80,000,000; the limit is 1,000,000"):
+        load(lakeside, use="daily_vaccines_Harbour.csv")
+
+
+def test_one_of_a_folders_files_in_its_place_points_to_the_folder(lakeside):
+    with pytest.raises(InputError, match="name the folder"):
+        load(lakeside / COMMON)
+
+
 def test_a_repeated_key_is_refused_in_2025_and_the_last_counts_in_2026(lakeside, valley):
     for path in (lakeside / COMMON, valley / FIXED):
         edit_text(path, '"beta_baseline"', '"beta_baseline": 9, "beta_baseline"')
