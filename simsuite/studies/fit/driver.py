@@ -14,6 +14,7 @@ from simsuite.core.scenario import Scenario
 from simsuite.core.staging import Staging
 from simsuite.core.tables import Table, as_array
 from simsuite.models import REGISTRY, get_model
+from simsuite.pipeline.running import settle
 from simsuite.studies.fit import folder, tables
 from simsuite.studies.fit.estimate import Estimate, estimate
 from simsuite.studies.fit.problem import Problem
@@ -85,9 +86,10 @@ class Fitter:
         staging.path(folder.MANIFEST).write_bytes(
             manifest.model_dump_json(indent=2).encode() + b"\n"
         )
-        record = folder.record_of(found.scenario, self.inputs, self.warnings, self.notes)
+        scenario = settle(found.scenario)
+        record = folder.record_of(scenario, self.inputs, self.warnings, self.notes)
         if self.order.report:
-            self._write_report(staging, manifest, record, found.scenario)
+            self._write_report(staging, manifest, record, scenario)
         files, warnings = folder.commit(staging, record, manifest.fitted_input)
         self.warnings += warnings
         return files

@@ -49,9 +49,9 @@ def estimate(problem: Problem, workers: Workers) -> Estimate:
         raise objective.refusals[0] if objective.refusals else RunError("no start could be run.")
     if settings.loss == "negative-binomial":
         objective, found = _with_fitted_size(problem, objective, found, workers)
-    found = over_whole_numbers(objective, found, workers)
     if not settings.vary:
         objective, found = _refined_if_better(problem, objective, found, workers, notes)
+    found = over_whole_numbers(objective, found, workers)
     (best,) = workers.map(lambda s: objective.minimum_near(s.point, EXACT), found[:1], False)
 
     space = objective.space
@@ -138,4 +138,4 @@ def _refined_if_better(
         notes.append(f"{found_out}, less than {_WORTH_REFINING:.0%}, so it stays one parameter.")
         return objective, found
     notes.append(f"{found_out}, so it is split.")
-    return finer, over_whole_numbers(finer, tried, workers)
+    return finer, tried

@@ -21,7 +21,7 @@ from simsuite.formats.safe_text import csv_field
 from simsuite.formats.text import read_text
 from simsuite.models import get_model
 from simsuite.pipeline.loading import read_record
-from simsuite.pipeline.running import Request, Run, settle
+from simsuite.pipeline.running import Request, Run
 from simsuite.studies.fit.settings import Settings
 
 MANIFEST, RECORD = "fit.json", "run.json"
@@ -70,8 +70,7 @@ def encode(name: str, table: Table) -> bytes:
 def record_of(
     scenario: Scenario, inputs: Mapping[str, str], warnings: list[str], notes: list[str]
 ) -> RunRecord:
-    """Running it gives the fitted scenario's usual tables."""
-    scenario = settle(scenario)
+    """Of a settled scenario. Running it gives the fitted scenario's usual tables."""
     origin = scenario.origin
     return RunRecord(
         format_version=FORMAT_VERSION,

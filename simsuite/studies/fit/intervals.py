@@ -1,7 +1,8 @@
-"""Intervals and bands, by a block bootstrap of whitened residuals.
+"""Intervals and bands, by a bootstrap of whitened residuals.
 
-Each resample is the fitted curve plus residuals rebuilt from blocks of shocks, and the model is
-fitted to it again. All series take the same days, which keeps what they have in common.
+Each resample is the fitted curve plus correlated residuals, rebuilt from the shocks of days drawn
+at random, and the model is fitted to it again. All series take the same days, which keeps what
+they have in common.
 """
 
 import dataclasses
@@ -15,7 +16,6 @@ from simsuite.studies.fit.objective import Objective, Solution
 from simsuite.studies.fit.problem import Problem
 from simsuite.studies.fit.search import RESAMPLES, Workers, random_for
 
-BLOCK_DAYS = 7
 _REFIT_TOLERANCE = 1e-4
 _MOST_RIVALS, _RIVAL_COST = 48, 2.0  # other minima are kept up to this multiple of the best cost
 
@@ -102,14 +102,13 @@ class _Scatter:
 
     def resample(self, random: np.random.Generator) -> np.ndarray:
         count = self._day_count
-        firsts = random.integers(count, size=(-(-count // BLOCK_DAYS), 1))
-        sources = (firsts + np.arange(BLOCK_DAYS)).ravel()[:count] % count
+        sources = random.integers(count, size=count)
         counts = self._curve.copy()
         for own, seen, noise in self._parts:
             # A series that lacks the day drawn takes any of its own.
             position = random.integers(len(seen), size=count)
             position[seen] = np.arange(len(seen))
-            counts[own] += noise.from_shocks(noise.shocks[position[sources[seen]]][None])[0]
+            counts[own] += noise.from_shocks(noise.shocks[position[sources[seen]]], random)
         return counts
 
     def standardised(self, slopes: np.ndarray) -> np.ndarray:

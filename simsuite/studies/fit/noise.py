@@ -5,7 +5,10 @@ noise that is new each day. The variance of each is a quadratic in the curve's h
 
 A fitted curve follows part of the drift, so plain residuals understate it, and most of all the
 part that matters for the parameters. Restricted maximum likelihood (REML) allows for that.
+A weekly cycle of reporting is set aside first: it would hide the drift, and it cancels in a fit.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dpbtrf, dpotrf, dtbtrs
@@ -15,6 +18,8 @@ from scipy.optimize import minimize
 # noise's three terms. All are relative to the drift's quadratic term, which is profiled out.
 _GUESS = np.log([5, 0.01, 0.1, 0.01, 0.1, 1])
 _BOUNDS = [(np.log(0.3), np.log(60)), *[(-16, 10)] * 5]
+_MEMORIES, _DAILY_SHIFTS = 16, (-6, -3, -1.5, -0.7, 0, 0.7, 1.5, 3)  # a grid round the best
+_DAYS_FOR_A_CYCLE = 56
 
 
 class _Covariance:
@@ -51,49 +56,79 @@ def _divided(bands: np.ndarray, rows: np.ndarray) -> np.ndarray:
     return dtbtrs(bands, rows.T, uplo="L")[0].T
 
 
+class _Account(NamedTuple):
+    """The residuals as one choice of the covariance sees them."""
+
+    covariance: _Covariance
+    misfit: float  # minus the logarithm of the restricted likelihood
+    size: float  # the scale that goes with the covariance
+
+
 class Noise:
-    """`shocks` are the residuals with their correlation and changing size taken out."""
+    """`shocks` are the residuals without their weekly cycle, correlation and changing size."""
 
     def __init__(
         self, days: np.ndarray, curve: np.ndarray, counts: np.ndarray, derivatives: np.ndarray
     ) -> None:
         """derivatives: of the curve, [unknown, day]."""
         self._height = float(np.abs(curve).mean()) or 1.0
-        gaps, powers = np.diff(days.astype(float), prepend=-np.inf), self._powers(curve)
-        rows = np.vstack([_directions(derivatives, powers[1] + 0.01), counts - curve])
-        freedom = len(days) - len(rows) + 1
+        self._gaps = np.diff(days.astype(float), prepend=-np.inf)
+        self._powers = (np.abs(curve) / self._height) ** np.arange(3)[:, None]
+        weekdays = _weekdays(days) * curve / self._height
+        explained = _directions(np.vstack([derivatives, weekdays]), self._powers[1] + 0.01)
+        self._rows = np.vstack([explained, counts - curve])
+        self._freedom = len(days) - len(explained)
 
-        def restricted_misfit(logs: np.ndarray) -> float:
-            covariance = _Covariance(logs, gaps, powers)
-            white = covariance.whiten(rows)
-            products = white @ white.T
-            products.ravel()[:: len(rows) + 1] *= 1 + 1e-12
-            pivots = np.log(np.abs(dpotrf(products)[0].diagonal()) + 1e-300)
-            return covariance.half_log_determinant + pivots[:-1].sum() + freedom * pivots[-1]
-
-        options = {"ftol": 1e-6, "eps": 1e-5, "maxfun": 400}
-        logs = minimize(restricted_misfit, _GUESS, bounds=_BOUNDS, options=options).x
-        self._covariance = _Covariance(logs, gaps, powers)
-        white = self._covariance.whiten(rows)
+        options = {"ftol": 1e-5, "eps": 1e-5, "maxfun": 150}
+        logs = minimize(
+            lambda x: self._account(x).misfit, _GUESS, bounds=_BOUNDS, options=options
+        ).x
+        self._best = self._account(logs)
+        white = self._best.covariance.whiten(self._rows)
         shocks = white[-1] - np.linalg.lstsq(white[:-1].T, white[-1])[0] @ white[:-1]
-        self._size = float(np.sqrt(shocks @ shocks / freedom))
-        self.shocks = (shocks - shocks.mean()) * np.sqrt(len(days) / freedom)
+        self.shocks = (shocks - shocks.mean()) / (shocks.std() or 1)
 
-    def _powers(self, curve: np.ndarray) -> np.ndarray:
-        return (np.abs(curve) / self._height) ** np.arange(3)[:, None]
+        # The memory, and the drift's share, matter most and are known least: keep all likely ones.
+        self._accounts = [
+            self._account(np.array([memory, *logs[1:3], *logs[3:] + shift]))
+            for memory in np.linspace(*_BOUNDS[0], _MEMORIES)
+            for shift in _DAILY_SHIFTS
+        ]
+        misfits = np.array([each.misfit for each in self._accounts])
+        self._odds = np.exp(misfits.min() - misfits).cumsum()
 
-    def from_shocks(self, shocks: np.ndarray) -> np.ndarray:
-        """Residuals like the observed ones, for each row of shocks."""
-        return self._covariance.colour(shocks)
+    def _account(self, logs: np.ndarray) -> _Account:
+        covariance = _Covariance(logs, self._gaps, self._powers)
+        white = covariance.whiten(self._rows)
+        products = white @ white.T
+        products.ravel()[:: len(white) + 1] *= 1 + 1e-12
+        pivots = np.abs(dpotrf(products)[0].diagonal()) + 1e-300
+        misfit = np.log(pivots[:-1]).sum() + self._freedom * np.log(pivots[-1])
+        size = pivots[-1] / np.sqrt(self._freedom)
+        return _Account(covariance, covariance.half_log_determinant + misfit, size)
+
+    def from_shocks(self, shocks: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        """Residuals like the observed ones, under a covariance drawn by its likelihood."""
+        account = self._accounts[self._odds.searchsorted(random.random() * self._odds[-1])]
+        size = account.size * np.sqrt(self._freedom / random.chisquare(self._freedom))
+        return account.covariance.colour(shocks[None])[0] * size
 
     def standardised(self, rows: np.ndarray) -> np.ndarray:
         """Changes to the curve, in units of independent noise."""
-        return self._covariance.whiten(rows) / max(self._size, 1e-7 * self._height)
+        return self._best.covariance.whiten(rows) / max(self._best.size, 1e-7 * self._height)
 
 
-def _directions(derivatives: np.ndarray, heights: np.ndarray) -> np.ndarray:
-    """The distinct ways in which the unknowns can move the curve; at most half the days."""
-    if not derivatives.any():
-        return derivatives[:0]
-    _, strengths, directions = np.linalg.svd(derivatives / heights, full_matrices=False)
+def _weekdays(days: np.ndarray) -> np.ndarray:
+    """Contrasts between the days of the week, if there are weeks enough to tell them."""
+    contrasts = (days % 7 == np.arange(1, 7)[:, None]) * 1.0 - (days % 7 == 0)
+    return contrasts if len(days) >= _DAYS_FOR_A_CYCLE and np.ptp(days % 7) else contrasts[:0]
+
+
+def _directions(changes: np.ndarray, heights: np.ndarray) -> np.ndarray:
+    """The distinct ways in which these can move the curve; at most half as many as the days."""
+    changes = changes[changes.any(axis=1)] / heights
+    if not len(changes):
+        return changes
+    changes /= np.abs(changes).max(axis=1, keepdims=True)
+    _, strengths, directions = np.linalg.svd(changes, full_matrices=False)
     return (directions[strengths > 1e-4 * strengths[0]] * heights)[: len(heights) // 2]

@@ -156,7 +156,8 @@ def _method(manifest: Manifest) -> str:
     text += f". The best of {settings.starts} searches, with seed {settings.seed}. "
     if not settings.resamples:
         return text + "No intervals were asked for."
-    return text + f"Intervals and band are from {settings.resamples} refits, by a block bootstrap."
+    text += f"Intervals and band are from {settings.resamples} refits, by a bootstrap that keeps "
+    return text + "the residuals' correlation."
 
 
 def _commands(manifest: Manifest, record: RunRecord) -> list[Block]:

@@ -13,7 +13,7 @@ from simsuite.studies.fit.objective import Objective, Solution
 
 ROUGH, CLOSE, EXACT = 1e-3, 1e-5, 1e-10  # falls in the loss, as shares, at which a descent stops
 _SHAKE = 0.05  # of the range
-_MOST_WALKS = 12
+_MOST_WALKS, _WEEK = 30, 7
 _STARTS, _SHAKES, RESAMPLES = range(3)  # what random numbers are for
 
 Item = TypeVar("Item")
@@ -72,8 +72,10 @@ def over_whole_numbers(
     space, solutions = objective.space, list(found)
     tried: set[tuple[float, ...]] = set()
 
-    def stops(centre: Solution, axis: int, sign: int) -> Iterator[np.ndarray]:
+    def stops(centre: Solution, axis: int, sign: int, again: bool) -> Iterator[np.ndarray]:
         for stride in _strides():
+            if stride > _WEEK and again:  # far stops of the first walk serve as well
+                return
             values = space.values(centre.point)
             wanted = values[axis] + sign * stride
             values[axis] = np.clip(wanted, space.low[axis], space.high[axis])
@@ -88,15 +90,17 @@ def over_whole_numbers(
         for stop in route:
             start = path[-1].point.copy()
             start[space.whole] = stop
-            if (solution := objective.minimum_near(start, CLOSE)).cost < np.inf:
+            if (solution := objective.minimum_near(start, 10 * CLOSE)).cost < np.inf:
                 path.append(solution)
         return path[1:]
 
-    for _ in range(_MOST_WALKS if len(space.whole) else 0):
+    for walked in range(_MOST_WALKS if len(space.whole) else 0):
         centre = solutions[0]
         tried.add(tuple(space.values(centre.point)[space.whole]))
         routes = [
-            list(stops(centre, axis, sign)) for axis in space.whole.tolist() for sign in (-1, 1)
+            list(stops(centre, axis, sign, walked > 0))
+            for axis in space.whole.tolist()
+            for sign in (-1, 1)
         ]
         solutions = ranked(itertools.chain(solutions, *workers.map(walk, routes, counted=False)))
         if solutions[0] is centre:
@@ -109,4 +113,4 @@ def _strides() -> Iterator[int]:
     stride = 1
     while True:
         yield stride
-        stride += 1 if stride < 7 else stride // 3
+        stride += 1 if stride < _WEEK else stride // 3
