@@ -28,10 +28,10 @@ def figure(value: float | None, unit: str = "") -> str:
 def target(row: Measurement) -> str:
     if row.at_least is not None:
         missed = row.ratio is not None and row.ratio < row.at_least
-        return f">= {figure(row.at_least, 'x')}" + " MISSED" * missed
+        return f">= {figure(row.at_least, 'x')}" + (" MISSED" if missed else "")
     if row.at_most is not None:
         missed = row.ratio is not None and row.ratio > row.at_most
-        return f"<= {figure(row.at_most, 'x')}" + " MISSED" * missed
+        return f"<= {figure(row.at_most, 'x')}" + (" MISSED" if missed else "")
     return ""
 
 
