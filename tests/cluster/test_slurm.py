@@ -1,11 +1,14 @@
 import json
 import re
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
 
+import simsuite
 from simsuite.models import get_model
+from simsuite.studies.cluster.dask_clusters import connected
 from tests.studies.sweep.folders import contents
 
 PLAN = """
@@ -61,13 +64,15 @@ def test_the_merge_job_does_the_share_of_a_cancelled_shard(slurm, command, plan)
     assert "Ran 3 tasks; 3 had been done" in Path(f"slurm-{merge}_1.out").read_text()
 
 
+OPTIONS = {
+    "scheduler_options": {"host": "127.0.0.1"},
+    "worker_extra_args": ["--host", "127.0.0.1"],
+    "log_directory": "dask-logs",
+}
+
+
 def jobqueue(*more):
-    options = {
-        "scheduler_options": json.dumps({"host": "127.0.0.1"}),
-        "worker_extra_args": json.dumps(["--host", "127.0.0.1"]),
-        "log_directory": "dask-logs",
-    }
-    pairs = [*(f"{name}={value}" for name, value in options.items()), *more]
+    pairs = [*(f"{name}={json.dumps(value)}" for name, value in OPTIONS.items()), *more]
     return ["--dask", "slurm", "--workers", 2, *(w for p in pairs for w in ("--dask-option", p))]
 
 
@@ -75,9 +80,20 @@ def test_workers_started_through_dask_jobqueue_give_the_serial_runs_bytes(slurm,
     command("sweep", plan, "-o", "dask", *jobqueue())
     assert contents("dask") == contents("serial")
     assert list(Path("dask-logs").glob("*.err"))
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     slurm.drain()  # the workers' jobs have ended with the sweep
 
 
 def test_a_job_that_slurm_refuses_ends_the_sweep(slurm, command, plan):
     refused = command("sweep", plan, "-o", "dask", *jobqueue("queue=absent"), code=1)
     assert "invalid partition" in refused.stderr.casefold()
+
+
+def test_a_workers_job_that_ends_early_is_replaced(slurm, plan):
+    with connected("slurm", 1, OPTIONS, print) as client:
+        client.wait_for_workers(1, timeout=120)
+        slurm("scancel", "--partition=main")
+        slurm.wait_until(lambda: not client.nthreads())
+        client.wait_for_workers(1, timeout=120)
+        simsuite.sweep(plan, "dask", dask=client)
+    assert contents("dask") == contents("serial")

@@ -3,7 +3,7 @@
 import contextlib
 import importlib.util
 import logging
-import os
+import signal
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,7 @@ BATCH_SYSTEMS = {
 LOOPBACK = "127.0.0.1"
 
 _ANY_PORT = f"{LOOPBACK}:0"  # Dask serves HTTP even without a dashboard, by default to everyone
-_PRIVATE = {"set_as_default": False}  # the user's own Dask work stays where it was
+_REFILL_MILLISECONDS = 3000
 _JOB_DEFAULTS = {"cores": 1, "memory": "2GB"}
 
 
@@ -60,41 +60,64 @@ def connected(
 
     with contextlib.ExitStack() as stack:
         try:
-            if target == "local":
-                cluster = stack.enter_context(_local_cluster(workers, options))
-                client = stack.enter_context(contextlib.closing(Client(cluster, **_PRIVATE)))
-            elif target in BATCH_SYSTEMS:
-                cluster = stack.enter_context(_batch_cluster(target, options))
-                client = stack.enter_context(contextlib.closing(Client(cluster, **_PRIVATE)))
-                _submit_jobs(cluster, client, workers or 1)
-                note(f"the scheduler is at {cluster.scheduler_address}.")
+            if target == "local" or target in BATCH_SYSTEMS:
+                cluster = stack.enter_context(_started(target, workers, options))
+                # Not the default client: the user's own Dask work stays where it was.
+                client = Client(cluster, set_as_default=False)
+                if target != "local":
+                    note(f"the scheduler is at {cluster.scheduler_address}.")
             else:
-                client = stack.enter_context(contextlib.closing(_join(target, options)))
+                client = _join(target, options)
         except (TypeError, ValueError) as error:
             raise InputError.at(f"--dask {target}", f"Dask refuses its settings: {error}") from None
         except (OSError, RuntimeError, AssertionError) as error:
             raise RunError(f"--dask {target}: {error}") from None
-        yield client
+        yield stack.enter_context(contextlib.closing(client))
 
 
-def _local_cluster(workers: int | None, options: Mapping[str, Any]) -> Any:
+@contextlib.contextmanager
+def _started(target: str, workers: int | None, options: Mapping[str, Any]) -> Iterator[Any]:
+    """Dask gives up a worker that stays away, after a time limit say. Scaling brings a new one."""
+    from tornado.ioloop import PeriodicCallback
+
+    is_local = target == "local"
+    count = workers or (usable_cores() if is_local else 1)
+    with _local_cluster(count, options) if is_local else _batch_cluster(target, options) as cluster:
+        if not is_local:
+            cluster.sync(_submit_jobs, cluster, count)
+        refill = PeriodicCallback(lambda: cluster.scale(count), _REFILL_MILLISECONDS)
+        cluster.periodic_callbacks["refill"] = refill  # so that it stops with the cluster
+        cluster.loop.add_callback(refill.start)
+        yield cluster
+
+
+@contextlib.contextmanager
+def _local_cluster(workers: int, options: Mapping[str, Any]) -> Iterator[Any]:
+    import dask
     from distributed import LocalCluster
 
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     usual = {"threads_per_worker": 1, "memory_limit": None, "silence_logs": logging.CRITICAL}
-    return LocalCluster(
+    cluster = LocalCluster(
         **(usual | dict(options)),
-        n_workers=workers or usable_cores(),
+        n_workers=workers,
         host=LOOPBACK,
         dashboard_address=_ANY_PORT,
         worker_dashboard_address=_ANY_PORT,
         scheduler_kwargs={"dashboard": False},
     )
+    # A dead worker is restarted. On a busy machine Dask would give it up while that goes on.
+    with cluster, dask.config.set({"distributed.deploy.lost-worker-timeout": "5 minutes"}):
+        yield cluster
 
 
 def _batch_cluster(system: str, options: Mapping[str, Any]) -> Any:
     import dask
+
+    on_interrupt = signal.getsignal(signal.SIGINT)
     import dask_jobqueue
+
+    if signal.getsignal(signal.SIGINT) is not on_interrupt:  # it makes Ctrl-C exit with success
+        signal.signal(signal.SIGINT, on_interrupt)
 
     configured = dask.config.get(f"jobqueue.{system}")
     settings = {key: value for key, value in _JOB_DEFAULTS.items() if configured.get(key) is None}
@@ -108,25 +131,19 @@ def _batch_cluster(system: str, options: Mapping[str, Any]) -> Any:
     return getattr(dask_jobqueue, BATCH_SYSTEMS[system])(**settings)
 
 
-def _submit_jobs(cluster: Any, client: Any, workers: int) -> None:
-    """Adaptive, so that a job that meets its time limit is replaced."""
-
+async def _submit_jobs(cluster: Any, workers: int) -> None:
+    """`scale` would only log what the batch system refuses, and we would wait for ever."""
     from distributed import Status
 
-    async def submit() -> None:
-        """`scale` would only log what the batch system refuses, and we would wait for ever."""
-        while len(cluster.plan) < workers:
-            cluster.worker_spec.update(cluster.new_worker_spec())
-        try:
-            await cluster
-        except (OSError, RuntimeError):
-            for job in cluster.workers.values():
-                if job.job_id is None:
-                    job.status = Status.failed
-            raise
-
-    client.sync(submit)
-    cluster.adapt(minimum=workers, maximum=workers)
+    while len(cluster.plan) < workers:
+        cluster.worker_spec.update(cluster.new_worker_spec())
+    try:
+        await cluster
+    except (OSError, RuntimeError):
+        for job in cluster.workers.values():
+            if job.job_id is None:
+                job.status = Status.failed
+        raise
 
 
 def _join(target: str, options: Mapping[str, Any]) -> Any:
@@ -141,4 +158,4 @@ def _join(target: str, options: Mapping[str, Any]) -> Any:
     if tls:
         settings["security"] = Security(require_encryption=True, **tls)
     settings["scheduler_file" if _is_scheduler_file(target) else "address"] = target
-    return Client(**_PRIVATE, **settings)
+    return Client(set_as_default=False, **settings)

@@ -33,7 +33,7 @@ def _panels(outcomes: Outcomes, bars: int = 0) -> tuple[Figure, Iterator[tuple[s
     for axes in panels[len(outcomes) :]:
         axes.remove()
     for axes, meaning in zip(panels, outcomes.values(), strict=False):
-        axes.set_title(literal(textwrap.fill(meaning, 44)), fontsize=10, loc="left")
+        axes.set_title(literal(textwrap.fill(meaning, 32 if bars else 42)), fontsize=10, loc="left")
         axes.xaxis.set_major_locator(MaxNLocator(4))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value + 0:,.10g}"))
     return figure, zip(outcomes, panels, strict=False)
@@ -91,6 +91,8 @@ def against_parameter(digest: Digest, column: str, by: str | None, outcomes: Out
         axes.set(xlabel=_name(column), ylabel=literal(outcome))
         if levels:
             axes.set_xticks(range(len(levels)), [_label(v, 16) for v in levels], rotation=20)
+        elif values.nunique() <= 4:
+            axes.set_xticks(values.dropna().unique())
         elif values.min() > 0 and values.median() < (values.min() + values.max()) / 8:
             axes.set_xscale("log")
     _legend(figure, _name(by) if by else None)

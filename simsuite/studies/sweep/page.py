@@ -118,7 +118,7 @@ def _sensitivity(
     if manifest.sensitivity == "sobol":
         return [figures.sobol_bars(table, outcomes), _table(table, "Sobol indices")]
     shown = ["outcome", "parameter", "low", "high", "change_at_low", "change_at_high", "swing"]
-    return [figures.tornado(table, outcomes), _table(table[shown], "Changes from the input's")]
+    return [figures.tornado(table, outcomes), _table(table[shown], "The change in each outcome")]
 
 
 def _responses(summary: Digest, manifest: Manifest, outcomes: Mapping[str, str]) -> Sequence[Block]:
