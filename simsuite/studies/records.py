@@ -3,11 +3,13 @@
 from pathlib import Path
 
 SWEEP_RECORD = "sweep.json"
+_OF_STUDIES = (SWEEP_RECORD, "fit.json")
+SWEEP_TASKS = "tasks"  # the pieces from which its result files are merged
 
 
 def is_record(path: Path) -> bool:
     """Whether it says how results were made, and is not one of them."""
-    if path.name in ("run.json", SWEEP_RECORD):
+    if path.name in ("run.json", *_OF_STUDIES):
         return True
     if path.suffix != ".json" or "run" not in path.stem or not path.is_file():
         return False
@@ -18,4 +20,4 @@ def is_record(path: Path) -> bool:
 
 def records_in(folder: Path) -> list[Path]:
     """Those of single runs."""
-    return sorted(p for p in folder.glob("*.json") if is_record(p) and p.name != SWEEP_RECORD)
+    return sorted(p for p in folder.glob("*.json") if is_record(p) and p.name not in _OF_STUDIES)

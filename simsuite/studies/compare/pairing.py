@@ -9,7 +9,7 @@ from typing import NamedTuple
 from simsuite.core.errors import InputError
 from simsuite.formats.folder import Folder
 from simsuite.studies.compare.conventions import Conventions
-from simsuite.studies.records import is_record
+from simsuite.studies.records import SWEEP_RECORD, SWEEP_TASKS, is_record
 
 
 class Pair(NamedTuple):
@@ -73,6 +73,8 @@ def _results_in(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[tuple[st
         return
     for entry in Folder(folder).entries:
         name = unicodedata.normalize("NFC", entry.name)  # macOS stores accents apart
+        if name == SWEEP_TASKS and (folder / SWEEP_RECORD).is_file():
+            continue
         if entry.is_dir():
             inside = _results_in(entry, (*above, folder.resolve()))
             yield from ((f"{name}/{inner}", path) for inner, path in inside)

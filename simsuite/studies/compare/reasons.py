@@ -46,7 +46,7 @@ class _Origin(NamedTuple):
 
 
 def _origin_of(path: Path) -> _Origin | None:
-    if run := record_of(path):
+    if not (path / SWEEP_RECORD).is_file() and (run := record_of(path)):
         version = run.simsuite_version
         return _Origin(run.model, version, run.inputs, run.options, run.parameters, run.tables)
     try:

@@ -89,5 +89,7 @@ def _change(expected: str, actual: str) -> str:
     gap = float(after) - float(before)
     if not math.isfinite(gap) or not gap:
         return change
-    share = f", {100 * gap / abs(float(before)):+.3g}%" if before else ""
-    return f"{change} ({gap:+,.6g}{share})"
+    if not before:
+        return f"{change} ({gap:+,.6g})"
+    percent = float(f"{100 * gap / abs(float(before)):.3g}")
+    return f"{change} ({gap:+,.6g}, {percent:+,g}%)"

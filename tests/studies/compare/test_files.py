@@ -167,6 +167,9 @@ def test_two_sweeps_are_compared_by_their_results_and_explained_by_their_plans(c
         Path("plan.toml").write_text(plan)
         command("sweep", "plan.toml", "-o", name)
     printed = command("compare", "e", "a", code=1).stdout
-    assert "sweep.json" not in printed
+    assert "Different: 1 of 1 file." in printed
     assert "Why:\n  seed changed from 1 to 2\n\n" in printed
     assert "No difference in" in command("compare", "e", "a", "--statistical").stdout
+    Path("plan.toml").write_text(plan.replace("1.5", "1.6"))
+    command("sweep", "plan.toml", "-o", "other")
+    assert "grid.r0.0 changed from 1.5 to 1.6" in command("compare", "a", "other", code=1).stdout
