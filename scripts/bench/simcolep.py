@@ -77,38 +77,41 @@ def _phases() -> Iterator[Measurement]:
     yield _against("layer, 10x the people", "1x", large.layer, usual.layer, remark="linear: 10x")
 
 
-def _whole_runs() -> Iterator[Measurement]:
-    def usage(*words: object) -> Usage:
-        return time_command([*COMMAND, "--threads", 1, *words], 1)
+def _usage(*words: object) -> Usage:
+    return time_command([*COMMAND, "--threads", 1, *words], 1)
 
-    usage("-n", 1)  # compiles
-    usual, least = usage(), usage("--set", "popsize=10")
-    speed_up = two_thread_speed_up([*COMMAND, "-n", 40])
-    yield Measurement(
-        "SIMCOLEP: the sample, 10 x 10", "", usual.cpu, peak_mb=usual.peak_mb, two_threads=speed_up
-    )
 
-    large = usage(*(word for override in TENFOLD for word in ("--set", override)))
+def _more_people(usual: Usage) -> Measurement:
+    least = _usage("--set", "popsize=10")
+    large = _usage(*(word for override in TENFOLD for word in ("--set", override)))
     growth = (large.peak_mb - least.peak_mb) / (usual.peak_mb - least.peak_mb)
-    remark = f"memory above that of 10 people: {growth:.1f}x"
-    yield _against(
+    remark = f"memory above that for 10 people: {growth:.1f}x"
+    return _against(
         "10x the people", "1x", large.cpu, usual.cpu, peak_mb=large.peak_mb, remark=remark
     )
 
-    many = usage("-n", 100, "--set", "layers=50")
+
+def _more_runs(usual: Usage) -> Measurement:
+    many = _usage("-n", 100, "--set", "layers=50")
     remark = f"peak memory: {many.peak_mb / usual.peak_mb:.2f}x"
-    yield _against("100 x 50", "10 x 10", many.cpu, usual.cpu, peak_mb=many.peak_mb, remark=remark)
+    return _against("100 x 50", "10 x 10", many.cpu, usual.cpu, peak_mb=many.peak_mb, remark=remark)
 
-    speed_up = two_thread_speed_up([*COMMAND, "-n", 1, "--set", "layers=2000"], 1)
-    yield Measurement("SIMCOLEP: one repeat of 2,000 layers", two_threads=speed_up)
 
+def _compiling(usual: Usage) -> Measurement:
     with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
-        first = usage()
-    yield Measurement(
-        "SIMCOLEP: compiling, first run", "", first.cpu - usual.cpu, remark="target: under 60 s"
-    )
+        seconds = _usage().cpu - usual.cpu
+    remark = "target: under 60 s" + " MISSED" * (seconds >= 60)
+    return Measurement("SIMCOLEP: compiling, first run only", seconds=seconds, remark=remark)
 
 
 def measure() -> Iterator[Measurement]:
     yield from _phases()
-    yield from _whole_runs()
+    _usage("-n", 1)  # compiles what writes the files
+    usual, speed_up = _usage(), two_thread_speed_up(COMMAND)
+    yield Measurement(
+        "SIMCOLEP: the sample, 10 x 10", "", usual.cpu, peak_mb=usual.peak_mb, two_threads=speed_up
+    )
+    speed_up = two_thread_speed_up([*COMMAND, "-n", 1, "--set", "layers=600"], 1)
+    yield Measurement("SIMCOLEP: one repeat of 600 layers", two_threads=speed_up)
+    for part in (_more_people, _more_runs, _compiling):
+        yield part(usual)

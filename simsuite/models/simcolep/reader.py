@@ -94,6 +94,7 @@ class _Document(ElementReader):
         )
 
     def _read_leaves(self, group: Element, fields: dict[str, str]) -> None:
+        self.attributes(group, [])
         for element in group.children:
             if field := fields.get(element.name.casefold()):
                 self._read_value(element, (field,))
@@ -103,6 +104,7 @@ class _Document(ElementReader):
                 self.ignore(element, list(fields.values()))
 
     def _read_path(self, group: Element) -> None:
+        self.attributes(group, [])
         for element in group.children:
             if element.name.casefold() == "output":
                 found = self.attributes(element, ["absPath", "value"])

@@ -92,6 +92,7 @@ def test_the_encoding_is_told_from_the_bytes(load, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "warning"),
     [
+        ("<Seeds>", '<Seeds dis="1">', 'unknown attribute "dis"'),
         ("<kernel", "< kernel", 'ignored a blank after "<"'),
         (
             C_POP,
@@ -126,6 +127,7 @@ def test_the_type_distribution_may_have_other_names(load, name):
         (C_POP, '<c_pop value="-1" />', "c_pop", "-1 is not allowed; it must be from 0 to"),
         (C_POP, '<c_pop value="Infinity" />', "c_pop", "finite"),
         (C_POP, '<c_pop value="1,234" />', "c_pop", "thousands separator"),
+        (C_POP, '<c_pop value="on" />', "c_pop", "found a switch"),
         (C_POP, "<c_pop />", "c_pop", "must be a number"),
         (C_POP, C_POP + '<c_pop value="7" />', "c_pop", 'it is "7" here, but "6.3" on line'),
         ('<layers value="10"', '<layers value="3.5"', "layers", "whole number"),

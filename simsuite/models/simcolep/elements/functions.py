@@ -237,8 +237,9 @@ class Combined(Function):
 
     def reach(self, index: int) -> tuple[float, float]:
         """The range in which a part has any weight."""
-        edges = [-math.inf, *self.interval_starts, math.inf]
-        return edges[index + (not self.interpolate)] if index else -math.inf, edges[index + 2]
+        starts = self.interval_starts
+        start = starts[index - self.interpolate] if index else -math.inf
+        return start, starts[index + 1] if index + 1 < len(starts) else math.inf
 
     def knots(self) -> list[float]:
         return [x for part in self.parts for x in part.knots()]

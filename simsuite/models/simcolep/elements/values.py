@@ -19,6 +19,8 @@ def to_number(value: Any) -> Any:
     """The number that a text means, or else the text: validation then names it."""
     if isinstance(value, float) and math.isnan(value):
         raise invalid("found NaN; it must be a number.")
+    if isinstance(value, bool):
+        raise invalid("found a switch; it must be a number.")
     if not isinstance(value, str):
         return value
     if re.fullmatch(r"[-+]?[0-9]{1,30}", value):

@@ -83,7 +83,7 @@ def _empty_society(
 
 
 def _enlarged(society: Society) -> Society:
-    if society.now.total.spells > MOST_RECORDS // 2:
+    if society.now.total.spells + len(society.chosen) > MOST_RECORDS // 2:
         raise RunError("the history has too many people. Shorten RunTime or lower popsize.")
     larger: dict[str, Any] = {}
     for name in ("people", "status", "households", "spells", "marriages"):
@@ -99,7 +99,7 @@ def run_demography(
 ) -> Society:
     """`people` is a guess at how many ever live; `cells` counts records and age classes."""
     founders = customs.population[0]
-    society = _empty_society(customs, stream, max(people, founders), cells)
+    society = _empty_society(customs, stream, min(max(people, founders), MOST_RECORDS // 4), cells)
     sexes, ages = np.empty(founders, np.int64), np.empty(founders)
     draw_founders(society, sexes, ages)
     eldest_first = np.argsort(-ages, kind="stable")
