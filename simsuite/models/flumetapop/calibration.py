@@ -94,7 +94,7 @@ class FluCalibration(Calibration[FluScenario]):
             [[n == own or n not in scenario.subpops for own in scenario.subpops] for n in names]
         )
 
-        @functools.lru_cache(32)
+        @functools.lru_cache(64)
         def prepared(*values: float) -> tuple[Epidemic, np.ndarray, np.ndarray]:
             epidemic = Epidemic.of(self.with_values(scenario, [unknowns[i] for i in slow], values))
             days = (dates - epidemic.dates[0, :, None]).astype(int)  # [subpopulation, date]

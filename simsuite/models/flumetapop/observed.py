@@ -49,6 +49,9 @@ def read_admissions(files: Sequence[Path], scenario: FluScenario, reading: Readi
     if reading.problems:
         raise InputError(reading.problems)
     place = ", ".join(map(str, files))
+    found = {name: own for name, own in found.items() if not np.isnan([*own.values()]).all()}
+    if not found:
+        raise InputError.at(place, "every count is empty.")
     names = [name for name in scenario.subpops if name in found] or list(found)
     if absent := [
         name for name in scenario.subpops if name not in found and names[0] in scenario.subpops
@@ -104,6 +107,8 @@ class _Table:
 
     def _dated_rows(self) -> list[Row]:
         below = [row for row in self.sheet.rows if row.number > self.header.number]
+        if below and not below[0].cell(self.date) and not any(map(self._is_number, below[0].cells)):
+            del below[0]  # a row of units
         ends = (at for at, row in enumerate(below) if _key(row.cell(self.date)) in ("", *_TOTAL))
         end = next(ends, len(below))
         if later := [row for row in below[end + 1 :] if row.cell(self.date) != ""]:

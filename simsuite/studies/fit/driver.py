@@ -126,7 +126,7 @@ class Fitter:
 def _flag_warnings(parameters: Table) -> list[str]:
     pairs = list(zip(as_array(parameters["parameter"]), as_array(parameters["flag"]), strict=True))
     advice = {
-        "bound": "on a bound: {}. Widen it with --vary, or else the model misses something.",
+        "bound": "the best fit has {} on a bound. Is the range too narrow, or the model wrong?",
         tables.NOT_DETERMINED: "the data do not determine {}. Do not read much into the value.",
     }
     return [

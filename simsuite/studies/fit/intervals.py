@@ -44,7 +44,10 @@ def bootstrap(
         random = random_for(settings.seed, RESAMPLES, number)
         counts = np.maximum(scatter.resample(random), objective.loss.lowest_count)
         again = dataclasses.replace(objective, counts=counts)
-        return again.minimum_near(chooser.start_for(counts, random), _REFIT_TOLERANCE)
+        found = again.minimum_near(chooser.start_for(counts, random), _REFIT_TOLERANCE)
+        if found.cost > np.square(again.residuals(best.point, best.curves)).sum():  # astray
+            found = again.minimum_near(best.point, _REFIT_TOLERANCE)
+        return found
 
     refits = list(workers.map(refit, range(settings.resamples)))
     points = _central_range(np.array([each.point for each in refits]), best.point)
@@ -118,7 +121,7 @@ class _Scatter:
 
 
 class _Chooser:
-    """Picks a refit's whole numbers, by how well each rival would fit if the model were linear."""
+    """Picks where a refit begins: at the rival that would fit best if the model were linear."""
 
     def __init__(
         self, objective: Objective, rivals: Sequence[Solution], slopes: Sequence[np.ndarray]
@@ -127,15 +130,16 @@ class _Chooser:
         self._curves = np.array([each.curves[objective.used] for each in rivals])
         self._weights = objective.loss.weights(self._curves[0])
         self._slopes = np.array(slopes) * self._weights
-        # Damping keeps the choice from resting on a step far beyond the range.
-        damping = np.eye(len(self._real)) * (rivals[0].cost / len(self._weights) + 1e-300)
+        # The model is linear only nearby: a step over a tenth of the range adds 1% to the loss.
+        damping = np.eye(len(self._real)) * (rivals[0].cost + 1e-300)
         self._inverses = np.linalg.pinv(self._slopes @ self._slopes.mT + damping, hermitian=True)
 
     def start_for(self, counts: np.ndarray, random: np.random.Generator) -> np.ndarray:
-        if len(self._rivals) == 1:
-            return self._rivals[0].point
         misfits = (counts - self._curves) * self._weights
         pulls = self._slopes @ misfits[..., None]
-        costs = np.square(misfits).sum(axis=1) - (pulls.mT @ self._inverses @ pulls).ravel()
-        ties_broken = costs * (1 + 1e-5 * random.random(len(costs)))
-        return self._rivals[int(ties_broken.argmin())].point
+        steps = self._inverses @ pulls
+        costs = np.square(misfits).sum(axis=1) - (pulls.mT @ steps).ravel()
+        chosen = int(np.argmin(costs * (1 + 1e-5 * random.random(len(costs)))))  # ties by chance
+        start = self._rivals[chosen].point.copy()
+        start[self._real] += steps[chosen].ravel()
+        return start.clip(0, 1)

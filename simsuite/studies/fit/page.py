@@ -129,19 +129,19 @@ def _errors_table(errors: Rows) -> Table:
 
 
 def _parameters_table(parameters: Rows) -> Table:
-    header = ["Parameter", "Meaning", "Fitted", "2.5%", "97.5%", "Before", "Range", "Flag"]
+    header = ["Parameter", "Fitted", "2.5%", "97.5%", "Before", "Flag", "Meaning"]
     rows = [
         [
             row["parameter"],
-            row["meaning"],
             *(_value(row[key]) for key in ("value", "low", "high", "start")),
-            " to ".join(_short(row[key]) for key in ("lower_bound", "upper_bound")),
             row["flag"],
+            f"{row['meaning']}; searched from {_short(row['lower_bound'])} to "
+            + _short(row["upper_bound"]),
         ]
         for row in parameters
     ]
     return Table(
-        header, rows, range(2, 6), [at for at, row in enumerate(parameters) if row["flag"]]
+        header, rows, range(1, 5), [at for at, row in enumerate(parameters) if row["flag"]]
     )
 
 

@@ -42,7 +42,7 @@ def read(tmp_path, lakeside):
         "date,Harbour,Uplands\n{0},1.5,4\n{1},2,0\n{2},3,6\n",
         "Season 25/26\n\nuplands ;DATES;HARBOUR;Total;note\n4;30.11.2025;1,5;5,5;x\n"
         "6;02.12.2025;3;9;\n0;01.12.2025;2;2;\n10;Total;6,5;16,5;\n",
-        "Dates,Subpop 1,Subpop 2\n{0},1.5,4\n{1},2,0\n{2},3,6\n,6.5,10\n",
+        "Dates,Subpop 1,Subpop 2\n,a day,a day\n{0},1.5,4\n{1},2,0\n{2},3,6\n,6.5,10\n",
         "date,subpop,admissions\n{0},Harbour,1.5\n{1},Harbour,2\n{2},Harbour,3\n"
         "{0},Uplands,4\n{1},Uplands,0\n{2},Uplands,6\n{0},all,5.5\n",
         "date,subpop,age_group,admissions\n{0},Harbour,0,1\n{0},Harbour,1,0.5\n{1},Harbour,0,2\n"
