@@ -33,12 +33,13 @@ def _incidence(results: Results) -> Chart:
         rows = (bands["V"] == status) & (bands["day"] > 1)
         dates = bands["date"][rows]
         band = bands["lower"][rows], bands["upper"][rows]
-        axes.fill_between(dates, *band, color=colour, alpha=0.18, linewidth=0)
         axes.plot(dates, bands["mean"][rows], ("-", "--")[status], color=colour, label=name)
+        label = f"{name}, 95% of simulations"
+        axes.fill_between(dates, *band, color=colour, alpha=0.18, linewidth=0, label=label)
     axes.set(title="Influenza onsets by vaccination status", ylabel="Onsets per 1,000 people a day")
     axes.set_ylim(bottom=0)
     axes.margins(x=0)
-    axes.legend(frameon=False)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize="small")
     date_axis(axes)
     description = (
         "Daily influenza onsets per 1,000 unvaccinated and vaccinated people, without the "
@@ -64,11 +65,12 @@ def _effectiveness(results: Results) -> Chart:
         meanprops={"marker": "o", "markerfacecolor": BLACK, "markeredgecolor": BLACK},
     )
     boxes["means"][0].set_label("Mean estimate")
+    boxes["boxes"][0].set_label("Half of the simulations; whiskers hold 95%")
     for name, (label, colour, style) in _TRUTHS.items():
         if percent[name].size:
             axes.axhline(percent[name].mean(), color=colour, linestyle=style, label=label)
     axes.set(title="Estimates against the true effectiveness", ylabel="Vaccine effectiveness (%)")
-    figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize="small")
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize="small")
     description = (
         "Each study design's estimates of vaccine effectiveness, and the true values from a "
         "randomised run. Boxes hold half of the simulations, and whiskers 95%."

@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -79,9 +80,10 @@ class _Reader:
         strata, months = range(self.strata), self.reading.data["months"]
         by_month = item.name != "contact_shares"  # whose rows, and not columns, are the strata
         numbers = range(item.name != "coverage", 1 + (months if by_month else self.strata))
+        rows = []
         for index, number in enumerate(numbers):
             what = f"{item.label}, {'month' if by_month else 'stratum'} {number}"
-            row = self.cursor.take(item, what)
+            rows.append(row := self.cursor.take(item, what))
             names = [f"{what}, {'' if by_month else 'with '}stratum {k + 1}" for k in strata]
             for k, value in enumerate(self._numbers(row, item, what, names)):
                 owner, position = (k, index) if by_month else (index, k)
@@ -91,6 +93,22 @@ class _Reader:
                     self._store(location, [], self._place(row, whole))
                 self.reading.data["strata"][owner][item.name].append(value)
                 self.reading.places[*location, position] = self._place(row, names[k])
+        self._check_order(rows, numbers, item)
+
+    def _check_order(self, rows: list[Row], numbers: range, item: Item) -> None:
+        """Rows that were sorted, say. Calendar months such as 11, 12, 1 are in order too."""
+        labels = [row.cell(0) for row in rows]
+        if sorted(labels) != sorted(map(str, numbers)):
+            return
+        steps = {(int(b) - int(a)) % 12 for a, b in pairwise(labels)}
+        for row, number in zip(rows, numbers, strict=True):
+            if steps != {1} and row.cell(0) != str(number):
+                message = (
+                    f"this row is numbered {row.cell(0)}, but is read as number {number}: only "
+                    "its position counts. Put the rows in order."
+                )
+                self.reading.warn(self._place(row, item.label), message)
+                return
 
     def _numbers(self, row: Row, item: Item, what: str, names: list[str]) -> list[Any]:
         """A row's values, one for each name."""
@@ -100,7 +118,11 @@ class _Reader:
             message = f"{quote(row.cell(count + 1))} comes after the last value, and is ignored."
             self.reading.warn(self._place(row, what), message)
         found = sum(cell not in _EMPTY for cell in cells[1 : count + 1])
-        if 0 < found < count:
+        if self.cursor.at_end and row.cell(count).endswith((".", ",")):
+            message = f"the file ends in {quote(row.cell(count))}. It is cut; give the whole value."
+            self.reading.refuse(self._place(row, what), message)
+        all_blank = item.per_stratum and len(cells) > 1 and not self.cursor.at_end
+        if found < count and (found or all_blank):
             row = self._complete(row, count, f"the row has {found} of its {count} values", what)
         return [
             self._number(row, column, item, self._place(row, name))

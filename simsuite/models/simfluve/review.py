@@ -35,6 +35,7 @@ def review(scenario: SimFluVEScenario) -> Iterator[Finding]:
         if not is_fit_for_names(getattr(scenario, name)):
             message = "a file's name cannot hold all of this; it is shortened, or has _ for a sign."
             yield Finding("warning", message, (name,))
+    yield from _idle_flags(scenario)
     yield from _faults(scenario, rates)
 
 
@@ -111,6 +112,14 @@ def _legacy_readings(scenario: SimFluVEScenario) -> Iterator[Finding]:
                     location: Location = ("strata", index, *each.name.split("."), *item)
                     message = f"{value:.12g} is above 1; it is used as the original used it."
                     yield Finding("warning", message, location)
+
+
+def _idle_flags(scenario: SimFluVEScenario) -> Iterator[Finding]:
+    studies = dict.fromkeys(("sensitivity", "specificity", "cohort_size"), "estimate_ve")
+    for name, switch in {"legacy_build": "legacy", **studies}.items():
+        if name in scenario.origin.options and not getattr(scenario, switch):
+            message = f"this has no effect without --{switch.replace('_', '-')}."
+            yield Finding("warning", message, (name,))
 
 
 def _faults(scenario: SimFluVEScenario, rates: Rates) -> Iterator[Finding]:

@@ -20,6 +20,15 @@ _USUAL_LABELS = {fold(item.label) for item in LAYOUT}
 _MOST_ROWS_ABOVE_TITLE = 10
 
 
+def _block(item: Item) -> str:
+    return "visits" if "_visits" in item.name else item.name.partition(".")[0]
+
+
+# "Contacts" or "Multiplier for X=0" names an item only under its heading. Anywhere else it is a
+# fair label of a user's own.
+_BLOCK_OF_LABEL = {fold(item.label): _block(item) for item in LAYOUT if "." in item.name}
+
+
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell[:100]))
 
@@ -27,6 +36,13 @@ def is_number(cell: str) -> bool:
 def _usual_label(row: Row) -> str | None:
     label = re.split(r"[(*:]", fold(row.cell(0)), maxsplit=1)[0].strip()
     return label if label in _USUAL_LABELS else None
+
+
+def _labelled_as_another(row: Row, item: Item) -> bool:
+    label = _usual_label(row)
+    if label is None or label == fold(item.label):
+        return False
+    return _BLOCK_OF_LABEL.get(label, _block(item)) == _block(item)
 
 
 def _without_margins(rows: list[Row]) -> list[Row]:
@@ -46,14 +62,20 @@ class Cursor:
         self._reading = reading
         self._rows = _without_margins(self.sheet.rows)
         self._taken = 0
+        self._counts_matter = False  # from the first matrix on, months and strata move the rows
+
+    @property
+    def at_end(self) -> bool:
+        return self._taken == len(self._rows)
 
     def _next(self, wanted: str) -> Row:
-        if self._taken == len(self._rows):
+        if self.at_end:
             message = f'the file ends here, before "{wanted}". It is cut, or a row is missing.'
             raise InputError.at(self.sheet.place(self._rows[-1]), message)
         return self._rows[self._taken]
 
-    def _slipped(self, row: Row, wanted: str, cause: str = "") -> NoReturn:
+    def _slipped(self, row: Row, wanted: str) -> NoReturn:
+        cause = ", or the number of months or strata is wrong" if self._counts_matter else ""
         found = quote(", ".join(filter(None, row.cells)))
         message = (
             f'found {found} where "{wanted}" belongs. A row is missing, extra or out of order at '
@@ -67,18 +89,19 @@ class Cursor:
         holds_values = is_number(row.cell(1)) or fold(row.cell(1)) in ("yes", "no")
         if after_gap and holds_values:
             return  # the heading was left blank
-        if is_number(row.cell(0)) or _usual_label(row) not in (None, fold(item.label)):
+        if is_number(row.cell(0)) or _labelled_as_another(row, item):
             self._slipped(row, f"{item.label} (a heading)")
         self._taken += 1
 
     def take(self, item: Item, wanted: str) -> Row:
         row = self._next(wanted)
-        in_matrix = item.kind == "matrix"
-        own = None if in_matrix else fold(item.label)
-        label = _usual_label(row)
-        if label not in (None, own) or not (self._fits(row, item) or (label and label == own)):
-            counts = ", or the number of months or strata is wrong" if in_matrix else ""
-            self._slipped(row, wanted, counts)
+        self._counts_matter |= item.kind == "matrix"
+        if _usual_label(row) == fold(item.label):
+            fits = item.kind != "matrix"  # there, it is the heading once more
+        else:
+            fits = self._fits(row, item) and not _labelled_as_another(row, item)
+        if not fits:
+            self._slipped(row, wanted)
         self._taken += 1
         return row
 
@@ -96,7 +119,7 @@ class Cursor:
 
     def finish(self, strata: int) -> None:
         """No heading follows the last block, so a row added to it shows only as one left over."""
-        if self._taken == len(self._rows):
+        if self.at_end:
             return
         extra = self._rows[self._taken]
         if all(is_number(extra.cell(1 + stratum)) for stratum in range(strata)):

@@ -45,6 +45,9 @@ ORDINARY = {
     "a remark in the cell": re.sub(r"(Seed,\d+)", r"\1 (my birthday)", TEXT),
     "decimal commas": saved(([c.replace(".", ",") for c in row] for row in ROWS), delimiter=";"),
     "other labels": saved(["Größe", *row[1:]] for row in ROWS),
+    "short labels that other rows have too": TEXT.replace("Number of contacts per day", "Contacts:")
+    .replace("Vaccine efficacy multipliers for", "Multiplier for")
+    .replace("Vaccination incremental coverage for", "Vaccination:"),
     "no labels": saved(["", *row[1:]] for row in ROWS),
     "blank headings": saved(row if any(row[1:]) else [] for row in ROWS),
 }
@@ -77,6 +80,7 @@ def test_swapped_rows_are_refused(tmp_path):
         ("Number of contacts", [6.9, 8, 8, 8], "contacts", [6, 8, 8, 8]),
         ("Probability of illness", [0.5, 0.25], "illness", [0.5, 0.25, 0.25, 0.25]),
         ("Probability of illness", [0.5, ""], "illness", [0.5, 0, 0, 0]),
+        ("Probability of illness", ["", ""], "illness", [0, 0, 0, 0]),
         ("Probability of illness", [0.5, 1.5, 1, 1], "illness", [0.5, 1.5, 1, 1]),
     ],
 )
@@ -152,3 +156,32 @@ def test_any_edit_gives_a_scenario_or_an_input_error(tmp_path, edits, legacy):
         assert load(tmp_path, saved(rows), legacy=legacy).population > 0
     except simsuite.InputError as error:
         assert all("input.csv" in problem.place for problem in error.problems)
+
+
+def test_a_wrong_number_of_months_is_named_as_a_cause(tmp_path):
+    with pytest.raises(simsuite.InputError, match="number of months or strata is wrong"):
+        load(tmp_path, with_row("Number of months", [1])[0])
+
+
+def test_matrix_rows_out_of_order_get_a_warning(tmp_path):
+    top = next(i for i, row in enumerate(ROWS) if row[0].startswith("Distribution")) + 1
+    rows = [*ROWS[:top], ROWS[top + 1], ROWS[top], *ROWS[top + 2 :]]
+    (warning,) = load(tmp_path, saved(rows)).warnings
+    assert f"row {top + 1} (Distribution of contacts): this row is numbered 2" in warning
+
+
+@pytest.mark.parametrize("legacy", [False, True])
+@pytest.mark.parametrize("rest", ["", "1,1,1,0."])
+def test_a_file_cut_in_its_last_row_is_refused(rest, legacy, tmp_path):
+    with pytest.raises(simsuite.InputError, match=f"row {len(ROWS)} "):
+        load(tmp_path, saved(ROWS[:-1]) + f"{ROWS[-1][0]},{rest}", legacy=legacy)
+
+
+@pytest.mark.parametrize(
+    ("flag", "needs"),
+    [("--legacy-build=linux", "--legacy"), ("--sensitivity=0.8", "--estimate-ve")],
+)
+def test_a_flag_that_does_nothing_alone_says_so(flag, needs, command):
+    checked = ["simfluve", CASES / "four_strata.csv", "--check", "-q", flag]
+    assert f"no effect without {needs}." in command(*checked).stderr
+    assert not command(*checked, needs).stderr
