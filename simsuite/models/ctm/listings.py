@@ -5,6 +5,7 @@ values silently. We go by the labels where all are known, and by position where 
 """
 
 import re
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 from simsuite.core.errors import InputError, Problem, quote
@@ -43,22 +44,65 @@ def read_listing(sheet: Sheet, listing: Listing, reading: Reading) -> dict[tuple
     headers = {name: [header] for name, header in listing.headers.items()}
     columns, rows = sheet.table(headers, {_LABEL: [listing.label_header]})
     label_column = columns.pop(_LABEL, min(columns.values()) - 1)
-    known = {letters(label): name for name, label in listing.labels.items()}
-    labelled = []
+    labelled, unfilled = [], []
     for row in rows:
-        name = known.get(letters(row.cell(label_column))) if label_column >= 0 else None
-        filled = any(row.cell(column) != "" for column in columns.values())
-        if name or filled:
+        name = _name_of(row.cell(label_column), listing) if label_column >= 0 else None
+        if name or any(row.cell(column) != "" for column in columns.values()):
             labelled.append((name, row))
+        else:
+            unfilled.append(row)
+    for row in _take_remarks(listing, labelled):
+        if any(isinstance(row.cell(column), int | float) for column in columns.values()):
+            reading.warn(sheet.place(row), "this row is not one of the sheet's, and is ignored.")
     if all(name for name, _ in labelled):
         found = _by_label(sheet, listing, labelled, reading)
     else:
         found = _by_position(sheet, listing, labelled)
+        _check_holes(sheet, listing, labelled, unfilled)
+        for name, row in found.items():
+            if name in listing.added and (None, row) in labelled:
+                reading.warn(sheet.place(row), f'this row is read as "{listing.labels[name]}".')
     return {
         (column_name, name): Cell(sheet, row, column)
         for name, row in found.items()
         for column_name, column in columns.items()
     }
+
+
+def _name_of(label: object, listing: Listing) -> str | None:
+    text = letters(label)
+    exact = (name for name, usual in listing.labels.items() if letters(usual) == text)
+    reworded = (name for name, word in listing.added.items() if word in text)
+    return next(chain(exact, reworded), None)
+
+
+def _take_remarks(listing: Listing, labelled: list[tuple[Any, Row]]) -> list[Row]:
+    """Remove the rows that follow the original's last one under a label of their own: a total."""
+    last = [name for name in listing.labels if name not in listing.added][-1]
+    names = [name for name, _ in labelled]
+    below = names.index(last) + 1 if last in names else len(names)
+    remarks = [row for name, row in labelled[below:] if name is None]
+    labelled[below:] = [(name, row) for name, row in labelled[below:] if name]
+    return remarks
+
+
+def _check_holes(
+    sheet: Sheet, listing: Listing, labelled: list[tuple[Any, Row]], unfilled: list[Row]
+) -> None:
+    """With two layouts and no label to tell them apart, an empty cell would shift the values."""
+    if listing.optional in ((), tuple(reversed(listing.labels))[: len(listing.optional)]):
+        return  # no row moves when an optional one is left out
+    if any(name for name, _ in labelled[1:]):
+        return
+    numbers = [row.number for _, row in labelled]
+    spacing = min(b - a for a, b in pairwise(numbers))
+    holes = [a + spacing for a, b in pairwise(numbers) if b - a > spacing]
+    if len(numbers) < len(listing.labels):
+        ends = numbers[0] - spacing, numbers[-1] + spacing
+        holes += [row.number for row in unfilled if row.number in ends]
+    if holes:
+        message = "this row has no value, so the layout is in doubt. Fill it in, or delete the row."
+        raise InputError.at(sheet.place(Row(holes[0], [])), message)
 
 
 def _by_label(

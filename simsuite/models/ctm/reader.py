@@ -2,13 +2,14 @@
 
 import datetime
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from simsuite.core.errors import InputError, quote
 from simsuite.core.reading import Location, Reading
 from simsuite.formats.sheet import Row, Sheet, Unusable
 from simsuite.formats.text import fold
+from simsuite.formats.values import parse_number
 from simsuite.formats.workbook import Workbook
 from simsuite.models.ctm import sheets
 from simsuite.models.ctm.listings import Cell, letters, read_listing
@@ -60,20 +61,29 @@ def _read_monthly(book: Workbook, reading: Reading) -> None:
     sheet = book.sheet("Monthly")
     columns, rows = sheet.table(sheets.MONTHLY_HEADERS, {"month": [sheets.MONTH]})
     label = columns.pop("month", None)
-    while rows and all(rows[-1].cell(column) == "" for column in columns.values()):
+    while rows and _is_remark(rows, columns.values()):
         rows.pop()
     if not rows:
         raise InputError.at(sheet.place(), "there is no month below the header.")
     for name, column in columns.items():
         reading.data[name] = [sheet.number(row, column, reading) for row in rows]
         reading.places[name,] = functools.partial(sheet.place_in_column, rows, column)
-    if label is not None:
-        _check_months(sheet, rows, label, reading)
+    _check_months(sheet, rows, label, reading)
 
 
-def _check_months(sheet: Sheet, rows: list[Row], column: int, reading: Reading) -> None:
+def _is_remark(rows: list[Row], columns: Iterable[int]) -> bool:
+    """Whether the last row has no values, or only words that stand apart from the table."""
+    filled = [cell for column in columns if (cell := rows[-1].cell(column)) != ""]
+    apart = len(rows) > 1 and rows[-1].number > rows[-2].number + 1
+    words = all(
+        isinstance(cell, str) and isinstance(parse_number(cell, "."), str) for cell in filled
+    )
+    return not filled or (apart and words)
+
+
+def _check_months(sheet: Sheet, rows: list[Row], column: int | None, reading: Reading) -> None:
     """Only the month's name counts: Excel takes a typed Mar-20 for 20 March of this year."""
-    labels = [row.cell(column) for row in rows]
+    labels = ["" if column is None else row.cell(column) for row in rows]
     named = [
         label.month if isinstance(label, datetime.date) else _MONTH_NUMBERS.get(fold(label)[:3])
         for label in labels
@@ -86,6 +96,10 @@ def _check_months(sheet: Sheet, rows: list[Row], column: int, reading: Reading) 
                 f"{quote(label)} is run as {month_label(month)}: the rows are the months from "
                 "March 2020 on, whatever their labels. Is a row missing, or one too many?",
             )
+            return
+        if month and not named[month] and row.number > rows[month - 1].number + 1:
+            message = f"this row is run as {month_label(month)}: an empty row above it is no month."
+            reading.warn(sheet.place(row), message)
             return
 
 

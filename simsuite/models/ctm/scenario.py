@@ -169,7 +169,9 @@ class CtmScenario(Scenario):
                 yield Finding("error", message, (name,))
         if (grown := region.adult_fraction + region.senior_fraction) > 1 + _SLACK:
             message = f"adults and seniors make up {grown:.12g} of the people; the most is 1."
-            yield Finding("error", message, ("region", "senior_fraction"))
+            changed = "region.adult_fraction" in self.origin.changes
+            culprit = "adult_fraction" if changed else "senior_fraction"
+            yield Finding("error", message, ("region", culprit))
         if (seeded := sum(vars(self.initial).values())) > region.population * (1 + _SLACK):
             message = (
                 f"the initial counts sum to {seeded:,.12g}; they may not exceed the population "
@@ -179,6 +181,8 @@ class CtmScenario(Scenario):
             yield Finding("error", message, ("initial", largest))
         if self.fastest_rate * self.days > MAX_RATE_DAYS:
             yield self._too_fast()
+        if "variation" in self.origin.options and not self.monte_carlo:
+            yield Finding("warning", "this has no effect without --monte-carlo.", ("variation",))
         if self.observed is not None:
             yield from self._review_observed(self.observed)
 

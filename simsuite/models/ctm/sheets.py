@@ -1,5 +1,6 @@
 """The names in CTM's workbooks, for the reader and the writer alike."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 MONTH = "Month-Year"
@@ -22,6 +23,8 @@ class Listing(NamedTuple):
     headers: dict[str, str]  # our name of a column of values -> its header
     labels: dict[str, str]  # our name of a row -> its label, in the sheet's order
     optional: tuple[str, ...] = ()  # rows that a shorter sheet lacks, the first to go first
+    # Rows that we added to the original's, and the word by which a reworded label is known.
+    added: Mapping[str, str] = {}
 
 
 DEATH_RATE = Listing(
@@ -51,6 +54,7 @@ INFECTION_SHEET = Listing(
         "vaccine_immunity_days": "Immunity(Vaccinated) Duration (days)",
     },
     ("vaccine_immunity_days",),
+    {"vaccine_immunity_days": "vacc"},
 )
 INITIAL = Listing(
     "InitConditions",
@@ -93,6 +97,7 @@ SIM_TYPE = Listing(
         "seed": "Seed",
     },
     ("seed", "replicates", "variation"),
+    {"replicates": "runs", "seed": "seed"},
 )
 SIMULATION_TYPES = {False: "Deterministic", True: "Monte Carlo"}
 

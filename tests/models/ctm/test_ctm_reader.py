@@ -74,6 +74,7 @@ def _text_with_decimal_commas(book):
         _own_labels,
         _nine_values_with_own_labels,
         _titles_and_margins,
+        {"Monthly!B40": "from our paper", "Infection!A8": "Source", "Infection!B8": "WHO"},
         _months_as_dates,
         _text_with_decimal_commas,
         lambda book: book["DeathRate"].delete_cols(1),
@@ -280,3 +281,41 @@ def test_the_note_on_the_infection_sheet_gives_the_originals_values(tmp_path):
     obeyed = simsuite.load("ctm", file, settings)
     assert obeyed == CLEAN
     assert not any("Infection" in text for text in obeyed.notes)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"Infection!A6": "R0 estimate", "Infection!B6": 2.5},
+        {"InitConditions!A13": "Total", "InitConditions!B13": 500},
+        {"SimType!A4": "Version", "SimType!B4": 2},
+    ],
+)
+def test_a_number_below_a_small_sheet_is_ignored_with_a_warning(tmp_path, cells):
+    case = simsuite.load("ctm", edited(tmp_path / "p.xlsx", cells))
+    assert case == CLEAN
+    assert "is ignored" in case.warnings[0]
+
+
+def test_our_own_row_may_be_reworded(tmp_path):
+    cells = {"Infection!A6": "Vaccine immunity", "Infection!B6": 365}
+    assert simsuite.load("ctm", edited(tmp_path / "p.xlsx", cells)).vaccine_immunity_days == 365
+
+
+@pytest.mark.parametrize("row", [2, 6, 11])
+def test_an_empty_count_under_own_labels_is_not_taken_for_the_short_layout(tmp_path, row):
+    file = edited(tmp_path / "p.xlsx", _own_labels)
+    edited(file, {f"InitConditions!B{row}": None}, file)
+    assert f"sheet InitConditions, row {row}: this row has no value" in refusal(file)
+
+
+def test_an_emptied_month_under_own_labels_gets_a_warning(tmp_path):
+    file = edited(tmp_path / "p.xlsx", _own_labels)
+    edited(file, {f"Monthly!{column}5": None for column in "ABCDEFG"}, file)
+    assert "row 6: this row is run as Jun-20" in simsuite.load("ctm", file).warnings[0]
+
+
+def test_a_flag_is_named_when_it_is_idle_or_at_fault():
+    assert "no effect" in simsuite.load("ctm", PARAMETERS, variation=10).warnings[0]
+    assert not simsuite.load("ctm", PARAMETERS, variation=10, monte_carlo=True).warnings
+    assert "--set region.adult_fraction: " in refusal(PARAMETERS, ["region.adult_fraction=0.99"])
