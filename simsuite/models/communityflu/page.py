@@ -1,14 +1,17 @@
 """A worksheet that is filled from the top down, in one style."""
 
-import io
+import contextlib
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from xlsxwriter import Workbook
-from xlsxwriter.worksheet import Worksheet
+
+from simsuite.formats.workbook_writer import new_workbook
+from simsuite.models.communityflu.bulk_rows import Block, fill_in
 
 _INK, _PALE = "#1F3864", "#DDE5F2"
 STYLES: dict[str, dict[str, Any]] = {
@@ -31,26 +34,6 @@ STYLES: dict[str, dict[str, Any]] = {
     "label": {"num_format": "@"},  # or Excel would turn a retyped 5-18 into a date
 }
 _LINE_HEIGHT = 15
-
-
-class _BulkSheet(Worksheet):
-    """Takes whole rows of numbers as ready XML, some ten times as fast as cell by cell."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.blocks: dict[int, str] = {}  # by the number of the ordinary row that follows
-
-    def _write_rows(self) -> None:
-        file: Any = self.fh  # type: ignore[has-type]
-        self.fh = io.StringIO()
-        super()._write_rows()
-        ordinary, self.fh, done = self.fh.getvalue(), file, 0
-        for following, xml in self.blocks.items():
-            cut = ordinary.index(f'<row r="{following}"', done)
-            file.write(ordinary[done:cut])
-            file.write(xml)
-            done = cut
-        file.write(ordinary[done:])
 
 
 class Cells(NamedTuple):
@@ -81,10 +64,20 @@ class Book:
         return self._formats[names]
 
 
+@contextlib.contextmanager
+def new_book(path: Path, names: Sequence[str]) -> Iterator[Book]:
+    with new_workbook(path) as workbook:
+        book = Book(workbook, names)
+        yield book
+    if blocks := {name: book[name].blocks for name in names if book[name].blocks}:
+        fill_in(path, blocks)
+
+
 class Page:
     def __init__(self, book: Book, name: str) -> None:
         self.book, self.name, self.row = book, name, 0
-        self.sheet = book.workbook.add_worksheet(name, _BulkSheet)
+        self.sheet = book.workbook.add_worksheet(name)
+        self.blocks: list[Block] = []
         self._widths: Sequence[float] = ()
 
     def begin(self, title: str, note: str, widths: Sequence[float] = ()) -> None:
@@ -152,14 +145,10 @@ class Page:
 
     def numbers(self, table: np.ndarray, styles: Sequence[str] = ("plain",)) -> Cells:
         """Many rows of finite numbers."""
-        first, bulk = self.row, table[:-1]
-        number = "%d" if table.dtype.kind in "iu" else "%.12g"
-        marks = [f' s="{self.book.style(name)._get_xf_index()}"' for name in styles]
-        marks += marks[-1:] * (table.shape[1] - len(marks))
-        cells = "".join(f"<c{mark}><v>{number}</v></c>" for mark in marks).replace(' s="0"', "")
-        numbered = np.column_stack([np.arange(first, first + len(bulk)) + 1, bulk])
-        self.row += len(bulk)
-        xml = f'<row r="%d">{cells}</row>' * len(bulk) % tuple(numbered.ravel().tolist())
-        self.sheet.blocks[self.row + 1] = xml
-        self.line(table[-1], styles)  # the ordinary way, so that the sheet knows its extent
+        if not np.isfinite(table).all():
+            raise ValueError(f"a table for sheet {self.name} holds what is not a number")
+        first = self.row
+        self.blocks.append(Block(first + 1, table[:-1]))
+        self.row += len(table) - 1
+        self.line(table[-1], styles)
         return Cells(self.name, first, self.row - 1)

@@ -6,7 +6,6 @@ from typing import Any
 
 from simsuite.core.overrides import value_at
 from simsuite.core.reading import Location
-from simsuite.formats.workbook_writer import new_workbook
 from simsuite.models.communityflu import MODEL
 from simsuite.models.communityflu.labels import (
     BASELINE_SCREENS,
@@ -18,7 +17,7 @@ from simsuite.models.communityflu.labels import (
     Entry,
     Screen,
 )
-from simsuite.models.communityflu.page import Book, Page
+from simsuite.models.communityflu.page import Page, new_book
 from simsuite.models.communityflu.scenario import CommunityFluScenario
 from simsuite.models.communityflu.scenario.disease import MATRICES, MATRIX_UNIT
 
@@ -54,8 +53,7 @@ SAMPLES: dict[str, dict[str, Any]] = {
 
 
 def write_template(scenario: CommunityFluScenario, path: Path) -> None:
-    with new_workbook(path) as workbook:
-        book = Book(workbook, [_GUIDE, *SHEET_NAMES])
+    with new_book(path, [_GUIDE, *SHEET_NAMES]) as book:
         _guide(book[_GUIDE])
         book[_GUIDE].sheet.fit_to_pages(1, 1)
         for screen in SCREENS:

@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from simsuite.formats.workbook_writer import new_workbook
 from simsuite.models.communityflu.analysis import Analysis
-from simsuite.models.communityflu.page import Book
+from simsuite.models.communityflu.page import new_book
 from simsuite.models.communityflu.writer import statistics
 from simsuite.models.communityflu.writer.assumptions import write_assumptions
 from simsuite.models.communityflu.writer.economics import write_economics
@@ -30,8 +29,7 @@ SHEETS = (
 
 
 def write_results(analysis: Analysis, path: Path) -> None:
-    with new_workbook(path) as workbook:
-        book = Book(workbook, SHEETS)
+    with new_book(path, SHEETS) as book:
         daily, weekly = write_graphs(book, analysis, write_raw(book, analysis))
         rates = statistics.write_validation(book["Validation"], analysis, weekly)
         by_age = statistics.age_chart(book["Summary"], analysis, rates)
