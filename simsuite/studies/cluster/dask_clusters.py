@@ -65,7 +65,9 @@ def connected(
                 # Not the default client: the user's own Dask work stays where it was.
                 client = Client(cluster, set_as_default=False)
                 if target != "local":
-                    note(f"the scheduler is at {cluster.scheduler_address}.")
+                    address = cluster.scheduler_address
+                    risk = " Without TLS, whoever can reach it can run code as you."
+                    note(f"the scheduler is at {address}." + risk * address.startswith("tcp:"))
             else:
                 client = _join(target, options)
         except (TypeError, ValueError) as error:
@@ -97,8 +99,11 @@ def _local_cluster(workers: int, options: Mapping[str, Any]) -> Iterator[Any]:
     from distributed import LocalCluster
 
     usual = {"threads_per_worker": 1, "memory_limit": None, "silence_logs": logging.CRITICAL}
+    settings = usual | dict(options)
+    own: Any = settings.pop("preload", [])
     cluster = LocalCluster(
-        **(usual | dict(options)),
+        **settings,
+        preload=[__name__, *([own] if isinstance(own, str) else own)],
         n_workers=workers,
         host=LOOPBACK,
         dashboard_address=_ANY_PORT,
@@ -108,6 +113,12 @@ def _local_cluster(workers: int, options: Mapping[str, Any]) -> Iterator[Any]:
     # A dead worker is restarted. On a busy machine Dask would give it up while that goes on.
     with cluster, dask.config.set({"distributed.deploy.lost-worker-timeout": "5 minutes"}):
         yield cluster
+
+
+def dask_setup(worker: Any) -> None:
+    """Run by Dask in each local worker. Ctrl-C reaches them too, and is ours to answer."""
+    with contextlib.suppress(ValueError):  # it is a thread, not a process
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _batch_cluster(system: str, options: Mapping[str, Any]) -> Any:

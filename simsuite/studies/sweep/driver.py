@@ -109,21 +109,17 @@ def run_sweep(
     with observer.progress(len(waiting), "tasks") as advance:
 
         def save(finished: Finished) -> None:
-            report = finished.report
-            folder.save(report.number, finished.content)
-            if report.failures:
-                status.failed[report.number] = report.failures
-            else:
-                status.done.append(report.number)
+            folder.save(finished.report.number, finished.content)
+            status.add(finished.report)
             advance(1)
 
         if waiting:
             workers.run(sweep.work, waiting, save)
     if shard:
         return Outcome(status, len(waiting), [])
-    merge = Merge(sweep, folder, status.failures)
+    merge = Merge(sweep, folder)
     files = merge.write()
     for warning in merge.warnings:
         if warning not in sweep.manifest.warnings:
             observer.warn(warning)
-    return Outcome(status, len(waiting), files)
+    return Outcome(merge.status, len(waiting), files)

@@ -16,7 +16,7 @@ import numpy as np
 
 from simsuite.core.errors import InputError
 from simsuite.studies.sweep.manifest import MANIFEST, Manifest, read_manifest
-from simsuite.studies.sweep.task_file import Failure, checked_report
+from simsuite.studies.sweep.task_file import Failure, TaskReport, checked_report
 
 
 class Status(NamedTuple):
@@ -25,6 +25,12 @@ class Status(NamedTuple):
     done: list[int]
     failed: dict[int, list[Failure]]
     missing: list[int]
+
+    def add(self, report: TaskReport) -> None:
+        if report.failures:
+            self.failed[report.number] = report.failures
+        else:
+            self.done.append(report.number)
 
     @property
     def failures(self) -> dict[int, str]:
@@ -83,10 +89,8 @@ class SweepFolder:
             report = checked_report(self.task_file(number))
             if report is None or (report.sweep, report.number) != (fingerprint, number):
                 status.missing.append(number)
-            elif report.failures:
-                status.failed[number] = report.failures
             else:
-                status.done.append(number)
+                status.add(report)
         return status
 
     def remove_drafts(self) -> None:

@@ -1,6 +1,6 @@
 """From the tasks' files, one at a time and in order, to the sweep's tables."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,8 @@ from simsuite.formats.csv_writer import encode_header, encode_rows
 from simsuite.formats.safe_text import file_name
 from simsuite.studies.sweep import analysis
 from simsuite.studies.sweep.design import REPLICATE, as_column
-from simsuite.studies.sweep.folder import SweepFolder
+from simsuite.studies.sweep.folder import Status, SweepFolder
+from simsuite.studies.sweep.manifest import RECORD_NOTE
 from simsuite.studies.sweep.opening import Sweep
 from simsuite.studies.sweep.study import MOST_WARNINGS
 from simsuite.studies.sweep.task_file import TaskFile
@@ -34,14 +35,16 @@ def table_files(sweep: Sweep) -> dict[str, str]:
 class Merge:
     """Every task must have its file. A failed scenario is left out of all tables."""
 
-    def __init__(self, sweep: Sweep, folder: SweepFolder, failures: Mapping[int, str]) -> None:
-        self.sweep, self.folder, self.failures = sweep, folder, failures
+    def __init__(self, sweep: Sweep, folder: SweepFolder) -> None:
+        self.sweep, self.folder, self.status = sweep, folder, Status([], {}, [])
         self.design, self.layout = sweep.study.design, sweep.manifest.layout
         self.warnings, given = dict.fromkeys(sweep.manifest.warnings), set()
         for report in (file.report() for file in self._task_files()):
+            self.status.add(report)
             given.update(report.outcomes)
             if len(self.warnings) < MOST_WARNINGS:
                 self.warnings.update(dict.fromkeys(report.warnings))
+        self.failures = self.status.failures
         self.outcomes = [name for name in sweep.manifest.outcomes if name in given or not given]
 
     def write(self) -> list[Path]:
@@ -118,7 +121,7 @@ class Merge:
             tables=list(files),
             files=files,
             warnings=[*(failed if self.failures else []), *self.warnings],
-            notes=["this is a sweep: sweep.json says how these parameters were varied."],
+            notes=[RECORD_NOTE],
             inputs=manifest.inputs,
             outputs=checksums,
             parameters=manifest.parameters[start],

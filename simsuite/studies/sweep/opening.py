@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -85,7 +86,7 @@ def open_sweep(source: PlanFile, folder: SweepFolder, observer: Observer) -> Swe
             sensitivity=source.plan.sensitivity.method if source.plan.sensitivity else None,
             varied=study.design.roles(study.model.outcomes),
             outcomes=dict(study.model.outcomes),
-            warnings=[_relative(source, warning) for warning in found.warnings],
+            warnings=[_relative(source, warning, anywhere=True) for warning in found.warnings],
             points=checksum,
             parameters=[start.model_dump(mode="json") for start in starts],
             **identity._asdict(),
@@ -102,9 +103,11 @@ def identify(source: PlanFile, starts: list[Scenario]) -> Identity:
     return Identity(__version__, dict(sorted(source.data.items())), dict(sorted(inputs.items())))
 
 
-def _relative(source: PlanFile, text: str) -> str:
+def _relative(source: PlanFile, text: str, anywhere: bool = False) -> str:
     """Without the plan's folder, so that a sweep can be moved, or run from anywhere."""
-    return text.removeprefix(f"{source.folder}{os.sep}")
+    folders = (source.folder, os.path.abspath(source.folder), source.folder.resolve())  # noqa: PTH100
+    spellings = "|".join(re.escape(f"{folder}{os.sep}") for folder in folders)
+    return re.sub(rf"(?:{'^|(?<= )' if anywhere else '^'})(?:{spellings})", "", text)
 
 
 def refuse_changes(folder: SweepFolder, found: list[str]) -> None:

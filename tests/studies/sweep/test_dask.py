@@ -17,17 +17,11 @@ from simsuite.studies.cluster import dask_workers
 from simsuite.studies.cluster.dask_clusters import connected
 from tests.studies.sweep import toy
 from tests.studies.sweep.folders import contents
+from tests.studies.sweep.toy import PLAN
 
 pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
 
-PLAN = f"""
-replicates = 12
-runs_per_task = 6
-tables = ["daily"]
-scenarios = {{ usual = {{}}, masks."r0*" = 0.7 }}
-grid.population = [400, 500, {toy.TROUBLED}, 900]
-"""
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 

@@ -60,15 +60,18 @@ def test_every_table_is_that_of_a_single_run_however_small_the_tasks(start, tmp_
     plan, scenario = start
     outputs = get_model(scenario.model).outputs(scenario, datetime(2000, 1, 1))
     tables = [output.name for output in outputs if not output.native]
-    simsuite.sweep(
-        plan | {"replicates": 2, "seed": 5, "runs_per_task": 1, "tables": tables}, tmp_path
-    )
     single = simsuite.run(scenario, seed=5, replicates=2, tables=tables)
-    files = json.loads((tmp_path / "run.json").read_text())["files"]
-    for name in set(tables) & set(single):
-        found, own = pd.read_parquet(tmp_path / files[name]).iloc[:, 1:], single[name]
-        dates = {column: own[column].dtype for column in own.select_dtypes("datetime")}
-        pd.testing.assert_frame_equal(found.astype(dates), own, check_dtype=False, check_exact=True)
+    by_replicate = [name for name in tables if name in single and "replicate" in single[name]]
+    for folder, kept in ((tmp_path / "all", tables), (tmp_path / "split", by_replicate)):
+        simsuite.sweep(
+            plan | {"replicates": 2, "seed": 5, "runs_per_task": 1, "tables": kept}, folder
+        )
+        files = json.loads((folder / "run.json").read_text())["files"]
+        for name in set(kept) & set(single):
+            found, own = pd.read_parquet(folder / files[name]).iloc[:, 1:], single[name]
+            found = found.astype(own.select_dtypes("datetime").dtypes.to_dict())
+            pd.testing.assert_frame_equal(found, own, check_dtype=False, check_exact=True)
+    assert len(list((tmp_path / "split/tasks").iterdir())) == 2
 
 
 def test_the_quick_way_to_a_scenario_gives_what_replace_does(start):

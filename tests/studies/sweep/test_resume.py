@@ -16,15 +16,9 @@ from simsuite.studies.sweep import opening
 from simsuite.studies.sweep.layout import cut
 from tests.studies.sweep import toy
 from tests.studies.sweep.folders import contents
+from tests.studies.sweep.toy import PLAN
 
 TOY = "tests.studies.sweep.toy"
-PLAN = f"""
-replicates = 12
-runs_per_task = 6
-tables = ["daily"]
-scenarios = {{ usual = {{}}, masks."r0*" = 0.7 }}
-grid.population = [400, 500, {toy.TROUBLED}, 900]
-"""
 
 
 @pytest.fixture
@@ -87,6 +81,12 @@ def test_a_sweep_resumes_after_it_has_been_moved_and_its_plan_retyped(path, comm
     monkeypatch.chdir("moved")
     command("sweep", "plan.toml", "-o", "../out")
     assert contents("../out") == contents("../serial")
+
+
+def test_it_does_not_matter_how_the_way_to_the_plan_is_spelled(plan, command):
+    path = plan(f"scenarios.a.input = {json.dumps(str(Path('in/sir.csv').resolve()))}")
+    for spelling in (path, path.absolute(), "in/../in/plan.toml"):
+        command("sweep", spelling, "-o", "out")
 
 
 def test_sampled_points_outlive_a_scipy_that_draws_others(plan, command, monkeypatch):

@@ -11,6 +11,13 @@ from tests.sir import Sir, SirSimulation
 
 ENTRY = Entry("tests.studies.sweep.toy", "A chain-binomial SIR model.")
 TROUBLED = 777  # the population of the scenario that misbehaves
+PLAN = f"""
+replicates = 12
+runs_per_task = 6
+tables = ["daily"]
+scenarios = {{ usual = {{}}, masks."r0*" = 0.7 }}
+grid.population = [400, 500, {TROUBLED}, 900]
+"""
 
 
 class Troubled(SirSimulation):
