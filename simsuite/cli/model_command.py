@@ -96,6 +96,11 @@ def _run(
     run = Run(scenario, request)
     for warning in scenario.warnings:
         console.tell("Warning", warning)
+    for output in run.outputs if tables else []:
+        if output.file is None:
+            console.tell(
+                "Warning", f'--tables: "{output.name}" has no file of its own; see --check.'
+            )
     once = [] if scenario.stochastic else ["this input is deterministic, so it runs once."]
     for note in [] if quiet else [*scenario.notes, *once]:
         console.tell("Note", note)

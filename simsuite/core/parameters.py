@@ -163,15 +163,26 @@ def _list_value(value: Any, field: FieldInfo, location: Location) -> Iterator[Pa
         )
 
 
+def _from_pandas(value: Any, field: FieldInfo | None, groups: list[type[Parameters]]) -> Any:
+    """A frame's rows are a list's groups, and its columns are one group's names."""
+    if field is None or not groups:
+        return value.to_numpy() if hasattr(value, "columns") else value
+    one_group = any(field.annotation in (group, group | None) for group in groups)
+    if not hasattr(value, "columns"):
+        return value.to_dict() if one_group else list(value)
+    if not one_group:
+        return value.to_dict("records")
+    nested = all(groups_in(info) for group in groups for info in group.model_fields.values())
+    return value.to_dict("dict" if nested else "list")
+
+
 def to_plain(value: Any, field: FieldInfo | None = None) -> Any:
     """Dicts, lists and Python's scalars in place of arrays, DataFrames and the like."""
     groups = groups_in(field) if field else []
     if isinstance(value, Parameters):
         return value.model_dump(mode="json")
-    if hasattr(value, "columns") and hasattr(value, "to_dict"):
-        if not groups:
-            return value.to_numpy().tolist()
-        value = value.to_dict("list" if field and field.annotation in groups else "records")
+    if hasattr(value, "to_numpy") and hasattr(value, "to_dict"):
+        value = _from_pandas(value, field, groups)
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, Mapping):

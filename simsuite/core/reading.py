@@ -34,6 +34,7 @@ class Reading:
     options: dict[str, Any] = field(default_factory=dict)  # the model's own, where given
     changes: dict[str, Any] = field(default_factory=dict)  # overridden name -> value it had
     tables: tuple[str, ...] | None = None  # an earlier run's choice, when rebuilding it
+    usual_tables: frozenset[str] | None = None  # what that run's parameters would have chosen
     clock: datetime | None = None  # an earlier run's time, for formats that hold one
 
     def place(self, location: Location) -> str:

@@ -107,13 +107,8 @@ class Scenario(Parameters):
             return cls._build(reading.data, reading, [])
         try:
             values: Any = cls._validate(reading.data, reading)  # fills in the defaults
-        except InputError as error:
+        except InputError:  # what the overrides do not mend is found again
             values = cls._defaults() | reading.data
-            try:
-                return cls._build(values, reading, changes)
-            except InputError as still:  # a name may be unknown only because the file is wrong
-                own = [problem for problem in still.problems if problem in error.problems]
-                raise (still if own else InputError(error.problems + still.problems)) from None
         return cls._build(values, reading, changes)
 
     @classmethod

@@ -1,8 +1,10 @@
 """From a native input, an earlier run's record or plain data to a Scenario."""
 
+import contextlib
 import json
 import os
 from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +40,14 @@ def load_scenario(
         else:
             _read_native(model, path, reading)
     flags = [Override(o.sets, value, place=o.flag) for o, value in given.items() if o.sets]
-    return model.scenario_type.from_reading(reading, [*flags, *parse_overrides(overrides)])
+    changes = [*flags, *parse_overrides(overrides)]
+    scenario = model.scenario_type.from_reading(reading, changes)
+    if reading.tables is not None:
+        with contextlib.suppress(InputError):  # the changes may have mended an edited record
+            recorded = model.scenario_type.from_reading(reading) if changes else scenario
+            outputs = model.outputs(recorded, reading.clock or datetime.now())
+            scenario.origin.usual_tables = frozenset(o.name for o in outputs if o.default)
+    return scenario
 
 
 def load_sample(
@@ -74,6 +83,10 @@ def _given_options(model: Model[Any], options: Mapping[str, Any]) -> dict[Option
             Problem(model.name, f"unknown option {quote(name)}." + suggest(name, known))
             for name in unknown
         )
+    for name, value in options.items():
+        if known[name].kind is Path and not isinstance(value, str | os.PathLike | None):
+            message = f"this takes a file's path, not a {type(value).__name__}."
+            raise InputError.at(known[name].flag, message)
     return {
         option: os.fspath(value) if isinstance(value, os.PathLike) else to_plain(value)
         for name, option in known.items()

@@ -115,12 +115,7 @@ class Run:
         self.offered = [*self.model.outputs(scenario, self.clock), summary]
         drawn = request.plots or bool(request.extras)
         plotted = {output.name for output in self.offered if output.plotted and drawn}
-        names = request.tables
-        if names is None:
-            usual = {output.name for output in self.offered if output.default}
-            earlier = scenario.origin.tables
-            known = {output.name for output in self.offered}
-            names = (usual if earlier is None else known.intersection(earlier)) | plotted
+        names = self._default_tables() | plotted if request.tables is None else request.tables
         self.outputs = choose_outputs(self.offered, names)
         self.kept = {"summary", *plotted, *(n for output in self.outputs for n in output.needs)}
         self.kept |= {
@@ -137,6 +132,16 @@ class Run:
             self.threads,
             self.clock,
         )
+
+    def _default_tables(self) -> set[str]:
+        """From a run.json, the earlier run's, but for those that a change switches on or off."""
+        origin = self.scenario.origin
+        usual = {output.name for output in self.offered if output.default}
+        if origin.tables is None:
+            return usual
+        switched = set() if origin.usual_tables is None else usual ^ origin.usual_tables
+        earlier = {output.name for output in self.offered}.intersection(origin.tables)
+        return (earlier - switched) | (usual & switched)
 
     def _own_name(self, name: str) -> str:
         return (

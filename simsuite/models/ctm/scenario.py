@@ -1,9 +1,10 @@
 """CTM's parameters."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from simsuite.core.limits import MAX_DAYS
 from simsuite.core.overrides import Override, Overrides, find
@@ -93,6 +94,14 @@ class Observed(Parameters):
     confirmed: tuple[Count | None, ...] = _counts("confirmed cases")
     recovered: tuple[Count | None, ...] = _counts("recoveries")
     deceased: tuple[Count | None, ...] = _counts("deaths")
+
+    @field_validator("confirmed", "recovered", "deceased", mode="before")
+    @classmethod
+    def _nan_is_unknown(cls, counts: Any) -> Any:
+        """As pandas marks a gap."""
+        if not isinstance(counts, list):
+            return counts
+        return [None if isinstance(each, float) and math.isnan(each) else each for each in counts]
 
 
 def _monthly(description: str, unit: str = "") -> Any:
