@@ -31,7 +31,7 @@ from simsuite.models.simfluve.engine.rules import recovery_day, set_risks
 
 
 class Replay:
-    """Simulations in order: each starts where the last left the stream."""
+    """Simulations in order, since one stream runs through them all."""
 
     def __init__(self, season: Season, seed: int) -> None:
         self._season = season
