@@ -16,12 +16,13 @@ from simsuite.core.scenario import Finding, Scenario
 from simsuite.models.flumetapop.values import (
     MAX_CELLS,
     MAX_GROUPS,
-    MAX_VALUE,
+    NO_SWITCH,
     Amount,
     Date,
     Dates,
     Matrix,
     Share,
+    Whole,
     dates_of,
     rows_on,
 )
@@ -32,7 +33,6 @@ DEFAULT_DAYS = 365
 RUN_KEYS = ("days", "legacy", "renew_exposure", "clip_calendar")
 
 DayShares = Annotated[np.ndarray, Numbers(dimensions=1)]  # `clip_calendar` decides their range
-TravelShares = Annotated[np.ndarray, Numbers(ge=0, le=MAX_VALUE, dimensions=2)]
 
 
 class CommonParameters(Parameters):
@@ -71,7 +71,7 @@ class FluScenario(Scenario):
     hospital: ClassVar[tuple[str, ...]]  # the compartments of people in hospital
 
     format: str = parameter("The input format")
-    days: int | None = parameter(
+    days: Annotated[int | None, NO_SWITCH] = parameter(
         "Length of the run; if empty, as far as the schedules go",
         None,
         unit="days",
@@ -84,13 +84,13 @@ class FluScenario(Scenario):
     hub_reference_date: Date | None = parameter(
         "Saturday of the hubverse file; if empty, the end of the first whole week", None
     )
-    hub_last_horizon: int = parameter(
+    hub_last_horizon: Whole = parameter(
         "Last horizon of the hubverse file", 3, unit="weeks", ge=0, le=MAX_DAYS
     )
     hub_total_location: str = parameter("Location code of all subpopulations together", "")
-    num_age_groups: int = parameter("Age groups", ge=1, le=MAX_GROUPS)
-    num_risk_groups: int = parameter("Risk groups", ge=1, le=MAX_GROUPS)
-    travel_proportions: TravelShares | None = parameter(
+    num_age_groups: Whole = parameter("Age groups", ge=1, le=MAX_GROUPS)
+    num_risk_groups: Whole = parameter("Risk groups", ge=1, le=MAX_GROUPS)
+    travel_proportions: Matrix | None = parameter(
         "Travel from each subpopulation (row) to each (column)", None
     )
     subpops: Mapping[str, Any] = parameter("The subpopulations, in order")

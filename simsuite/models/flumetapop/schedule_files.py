@@ -46,7 +46,11 @@ def read_vaccines(path: Path, reading: Reading) -> Values:
 def read_mobility(path: Path, reading: Reading) -> Values:
     name = "mobility_modifier"
     table = _Schedule(path, reading, [name], ["date", "day_of_week"])
-    arrays = table.arrays(name)
+    arrays, risks = table.arrays(name), reading.data.get("num_risk_groups")
+    for row, array in zip(table.rows, arrays, strict=True):
+        if isinstance(risks, int) and array.shape[1] not in (1, risks):
+            expected = f"expected one column, or one for each of the {risks} risk groups"
+            reading.refuse(table.place(row, name), f"{expected}, found {in_words(array.shape)}.")
     if any((array != array[:, :1]).any() for array in arrays):
         reading.warn(path, "mobility differs by risk group, but the model uses the first only.")
     columns = {name: table.alike(name, [array[:, 0] for array in arrays])}
@@ -88,7 +92,7 @@ class _Schedule:
     def arrays(self, name: str) -> list[np.ndarray]:
         cells = [row.cell(self.columns[name]) for row in self.rows]
         arrays = [_matrix(cell) for cell in cells]
-        advice = 'it must be a list for each age group, in quotes: "[[0.1, 0.2], [0.3, 0.4]]".'
+        advice = 'it must be a list of numbers for each age, in quotes: "[[0.1, 0.2], [0.3, 0.4]]".'
         if problems := [
             Problem(self.place(row, name), f"found {quote(cell)}; {advice}")
             for row, cell, array in zip(self.rows, cells, arrays, strict=True)
@@ -160,6 +164,8 @@ class _Schedule:
 
 
 def _matrix(cell: str) -> np.ndarray | None:
+    if any(word in cell for word in ("true", "false", "null")):  # numpy takes these for numbers
+        return None
     try:
         array = np.array(json.loads(cell.replace("\u00a0", " ")), dtype=float)
     except (ValueError, TypeError, OverflowError, RecursionError):

@@ -1,6 +1,8 @@
 """The kinds of value that both formats' parameters are declared with."""
 
+import contextlib
 import functools
+import json
 from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any
@@ -23,15 +25,41 @@ ROUND_OFF = 1e-9
 _YEARS = range(1900, 2500)
 
 
+def _not_a_number(value: bool | None, *inside: int) -> Exception:
+    return invalid(f"found {json.dumps(value)}; it must be a number.", *inside)
+
+
+def _no_switch(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise _not_a_number(value)
+    return value
+
+
+NO_SWITCH = BeforeValidator(_no_switch)  # pydantic would take true for 1
+
+
 @dataclass(frozen=True)
-class PerCell(Numbers):
+class Quantities(Numbers):
+    """An array without true, false or null, which numpy would take for 1, 0 and NaN."""
+
+    def validate(self, value: Any) -> Any:
+        if not isinstance(value, np.ndarray | float):
+            items = np.empty(0, object)
+            with contextlib.suppress(ValueError):  # a ragged array, which is refused below
+                items = np.array(value, dtype=object)
+            if {bool, type(None)} & set(map(type, items.ravel())):
+                at = next(i for i, x in enumerate(items.ravel()) if isinstance(x, bool | None))
+                raise _not_a_number(items.ravel()[at], *map(int, np.unravel_index(at, items.shape)))
+        return super().validate(value)
+
+
+@dataclass(frozen=True)
+class PerCell(Quantities):
     """One number for all age and risk groups, or an array that broadcasts to them."""
 
     lt: float | None = None
 
     def validate(self, value: Any) -> Any:
-        if value is None or isinstance(value, bool):
-            raise invalid(f"found {'null' if value is None else value}; it must be a number.")
         array = super().validate(value)
         if self.lt is not None and (array >= self.lt).any():
             first = tuple(np.argwhere(array >= self.lt)[0].tolist())
@@ -46,7 +74,9 @@ People = Annotated[Cells, PerCell(ge=0, le=MAX_PEOPLE)]
 Amount = Annotated[Cells, PerCell(ge=0, le=MAX_VALUE)]
 Share = Annotated[Cells, PerCell(ge=0, le=1)]
 Reduction = Annotated[Cells, PerCell(ge=0, lt=1)]
-Matrix = Annotated[np.ndarray, Numbers(ge=0, le=MAX_VALUE)]
+Matrix = Annotated[np.ndarray, Quantities(ge=0, le=MAX_VALUE)]
+Whole = Annotated[int, NO_SWITCH]
+Real = Annotated[float, NO_SWITCH]
 
 
 def _one_date(value: Any) -> date:

@@ -144,6 +144,10 @@ def test_softplus_and_truncation_are_obeyed_with_a_warning():
             {"IP_to_ISH_prop": [[0.1], [1.2], [0.1]]},
             r"IP_to_ISH_prop\[1\]\[0\]: 1.2 is not",
         ),
+        (COMMON, {"E_to_IA_prop": [[0.1], [True], [0.1]]}, r"prop\[1\]\[0\]: found true"),
+        (COMMON, {"E_to_IA_prop": [[0.1], [0.1], [None]]}, r"prop\[2\]\[0\]: found null"),
+        ("mixing_params.json", {"travel_proportions": [[True, 0], [0, 1]]}, "found true"),
+        ("mixing_params.json", {"travel_proportions": [1, 0]}, "expected 2 x 2.*flat list of 2"),
         (COMMON, {"vax_induced_inf_risk_reduce": 1}, "must be below 1"),
         (COMMON, {"beta_baseline": float("nan")}, "beta_baseline: nan is not allowed"),
         (COMMON, {"vax_immunity_reset_date_mm_dd": "02_29"}, "month and day of every year"),
@@ -193,6 +197,8 @@ def test_a_bad_value_is_refused_by_file_and_key(lakeside, valley, file, changes,
             "row 3 .*expected 3 x 2.*found 4 x 2",
         ),
         ("daily_vaccines_Harbour.csv", '02,"[[', '02,"[[-', r"row 3 .*entry \[0\]\[0\]: -0"),
+        ("daily_vaccines_Harbour.csv", "[[0.0042", "[[true", "row 2 .*list of numbers"),
+        ("mobility_modifier.csv", '"[[', '"[[1, 1, 1], [1, 1, 1], [1, 1, 1]]","[[', "found 3 x 3"),
         ("mobility_modifier.csv", "Friday", "Fryday", 'row 6 .*"Fryday" is not a day'),
         (CALENDAR, "2025-11-03,1,", "2025-11-03,maybe,", 'row 4 .*"maybe" is not a number'),
     ],
@@ -222,6 +228,20 @@ def test_a_bad_schedule_is_refused_by_file_and_row_or_date(lakeside, file, old, 
 def test_a_bad_override_is_refused(version, changes, words):
     with pytest.raises(InputError, match=words):
         sample(version, *changes)
+
+
+@pytest.mark.parametrize("version", ["2025", "2026"])
+def test_true_is_never_taken_for_a_number(version):
+    scenario = sample(version, days=5)
+    data = scenario.model_dump(mode="json")
+    first = next(iter(data["subpops"].values()))
+    free = ("seed", "replicates", "is_school_day", "is_work_day")
+    for group, key in [(each, key) for each in (data, first) for key in each]:
+        if type(clean := group[key]) in (int, float, list) and key not in free:
+            group[key] = np.full(np.shape(clean), True).tolist()
+            with pytest.raises(InputError, match=f"{key}.*found true"):
+                simsuite.load("flumetapop", data)
+            group[key] = clean
 
 
 def test_a_small_folder_that_stands_for_a_huge_model_is_refused(lakeside):

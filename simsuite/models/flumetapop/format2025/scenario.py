@@ -18,13 +18,16 @@ from simsuite.models.flumetapop.values import (
     MAX_STEPS,
     MAX_SUBPOPS,
     MAX_VALUE,
+    NO_SWITCH,
     Amount,
     Cells,
     Date,
     People,
     PerCell,
+    Real,
     Reduction,
     Share,
+    Whole,
     lower_case,
 )
 
@@ -47,6 +50,7 @@ TRAVEL_KEYS = ("prop_time_away_by_age", "contact_mult_travel", "contact_mult_sym
 SHEDDING_KEYS = tuple(
     f"viral_shed_{key}" for key in ("peak", "magnitude", "duration", "feces_mass")
 )
+Shedding = Annotated[float | None, NO_SWITCH]
 
 
 class State(Parameters):
@@ -63,7 +67,7 @@ class State(Parameters):
 
 
 class Config(Parameters):
-    timesteps_per_day: int = parameter("Steps in a day", 7, ge=1, le=MAX_STEPS)
+    timesteps_per_day: Whole = parameter("Steps in a day", 7, ge=1, le=MAX_STEPS)
     transition_type: Annotated[TransitionType, BeforeValidator(lower_case)] = parameter(
         "How people move between compartments", "binomial"
     )
@@ -93,19 +97,19 @@ class Fixed(CommonParameters):
     contact_mult_travel: Amount | None = parameter("Relative contacts of travellers", None)
     contact_mult_symp: Amount | None = parameter("Relative travel of the symptomatic", None)
     beta_reduct: bool = parameter("Lower transmission once many have symptoms", False)
-    beta_reduct_threshold: float = parameter("Symptomatic share that starts it", 0.05, ge=0, le=1)
-    beta_reduct_size: float = parameter("Share of transmission that it removes", 0.5, ge=0, le=1)
+    beta_reduct_threshold: Real = parameter("Symptomatic share that starts it", 0.05, ge=0, le=1)
+    beta_reduct_size: Real = parameter("Share of transmission that it removes", 0.5, ge=0, le=1)
     beta_reduct_lasts: bool = parameter("It stays on when the share falls again", True)
-    viral_shed_peak: float | None = parameter(
+    viral_shed_peak: Shedding = parameter(
         "Time from infection to peak shedding", None, unit="days", ge=0.01, le=1000
     )
-    viral_shed_magnitude: float | None = parameter(
+    viral_shed_magnitude: Shedding = parameter(
         "Scale of the log10 shedding curve", None, ge=0, le=1000
     )
-    viral_shed_duration: float | None = parameter(
+    viral_shed_duration: Shedding = parameter(
         "Length of shedding", None, unit="days", ge=0, le=1000
     )
-    viral_shed_feces_mass: float | None = parameter(
+    viral_shed_feces_mass: Shedding = parameter(
         "Faeces of one person", None, unit="g per day", ge=0, le=MAX_VALUE
     )
 

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator
 
 from simsuite.core.errors import quote
 from simsuite.core.limits import MAX_DAYS
-from simsuite.core.parameters import Numbers, Parameters, invalid, parameter
+from simsuite.core.parameters import Parameters, invalid, parameter
 from simsuite.core.scenario import Finding
 from simsuite.models.flumetapop.scenario import (
     DEFAULT_START,
@@ -27,8 +27,10 @@ from simsuite.models.flumetapop.values import (
     Date,
     Dates,
     People,
+    Quantities,
     Reduction,
     Share,
+    Whole,
     dates_of,
     lower_case,
 )
@@ -95,7 +97,7 @@ class Fixed(CommonParameters):
     vax_induced_inf_risk_reduce: Reduction = parameter("Fall in the rate of infection at MV = 1")
     vax_induced_hosp_risk_reduce: Reduction = parameter("Fall in the share admitted at MV = 1")
     vax_induced_death_risk_reduce: Reduction = parameter("Fall in the share who die at MV = 1")
-    vax_protection_delay_days: int = parameter(
+    vax_protection_delay_days: Whole = parameter(
         "Time from a dose to its effect", 0, unit="days", ge=0, le=MAX_DAYS
     )
     vax_immunity_reset_date_mm_dd: Annotated[str, BeforeValidator(_month_and_day)] = parameter(
@@ -105,19 +107,19 @@ class Fixed(CommonParameters):
 
 class Schedules(Parameters):
     humidity_dates: Dates = parameter("Dates of the humidity's rows")
-    absolute_humidity: Annotated[np.ndarray, Numbers(ge=0, le=MAX_VALUE, dimensions=1)] = parameter(
-        "Humidity on each date", unit="kg/kg"
+    absolute_humidity: Annotated[np.ndarray, Quantities(ge=0, le=MAX_VALUE, dimensions=1)] = (
+        parameter("Humidity on each date", unit="kg/kg")
     )
     vaccine_dates: Dates = parameter("Dates of the doses' rows")
-    daily_vaccines: Annotated[np.ndarray, Numbers(ge=0, le=MAX_VALUE, dimensions=3)] = parameter(
+    daily_vaccines: Annotated[np.ndarray, Quantities(ge=0, le=MAX_VALUE, dimensions=3)] = parameter(
         "Share vaccinated, by date, age and risk", unit="per day"
     )
     mobility_dates: Dates | None = parameter(
         "Dates of the mobility's rows; if empty, they are Monday to Sunday", None
     )
-    mobility_modifier: Annotated[np.ndarray, Numbers(ge=0, le=MAX_VALUE, dimensions=2)] | None = (
-        parameter("Multiplier of time spent away, by day and age", None)
-    )
+    mobility_modifier: (
+        Annotated[np.ndarray, Quantities(ge=0, le=MAX_VALUE, dimensions=2)] | None
+    ) = parameter("Multiplier of time spent away, by day and age", None)
 
 
 class Subpop2026(Subpop, Schedules, State, Fixed):
@@ -132,7 +134,7 @@ class Scenario2026(FluScenario):
     hospital = ("HR", "HD")
 
     format: Literal["2026"] = parameter("The input format", "2026")
-    timesteps_per_day: int = parameter("Steps in a day", 7, ge=1, le=MAX_STEPS)
+    timesteps_per_day: Whole = parameter("Steps in a day", 7, ge=1, le=MAX_STEPS)
     transition_type: Annotated[TransitionType, BeforeValidator(lower_case)] = parameter(
         "How people move between compartments", "binom"
     )
