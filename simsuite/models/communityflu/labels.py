@@ -1,7 +1,8 @@
 """The input workbook's sheets and labels, and the parameter that each row stands for."""
 
+import functools
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from simsuite.core.reading import Location
 from simsuite.models.communityflu.groups import (
@@ -12,6 +13,7 @@ from simsuite.models.communityflu.groups import (
     SIZES,
     STRATA,
 )
+from simsuite.models.communityflu.scenario import CommunityFluScenario
 from simsuite.models.communityflu.scenario.costs import CARE_LEVELS
 
 OBSERVED_SHEET = "Real_Death_Data"
@@ -30,6 +32,32 @@ class Screen(NamedTuple):
 
 
 Entries = Iterator[Entry]
+
+
+@functools.cache
+def _schema() -> dict[str, Any]:
+    return CommunityFluScenario.model_json_schema()
+
+
+def declaration(location: Location) -> dict[str, Any]:
+    """A value's type, range, unit and description, as the Scenario declares them."""
+    node = _schema()
+    found: dict[str, Any] = {}
+    for step in location:
+        node = node["items"] if isinstance(step, int) else node["properties"][step]
+        node = node | node.get("anyOf", [{}])[0]
+        if "$ref" in node:
+            node = _schema()["$defs"][node["$ref"].rpartition("/")[2]] | node
+        found |= node
+    return found
+
+
+def observed_rows(scenario: CommunityFluScenario) -> list[tuple[str, float]]:
+    return [
+        (f"{series.name} week {week}", count)
+        for series in scenario.observed
+        for week, count in zip(series.weeks, series.counts, strict=True)
+    ]
 
 
 def _named(group: str, **labels: str) -> Entries:

@@ -14,12 +14,19 @@ from simsuite.formats.sheet import Row, Sheet, Unusable
 from simsuite.formats.text import fold
 from simsuite.formats.values import parse_switch
 from simsuite.formats.workbook import Workbook
-from simsuite.models.communityflu.labels import OBSERVED_SHEET, SCREENS, SHEET_NAMES, Screen
+from simsuite.models.communityflu.labels import (
+    OBSERVED_SHEET,
+    SCREENS,
+    SHEET_NAMES,
+    Screen,
+    declaration,
+)
 from simsuite.models.communityflu.scenario import CommunityFluScenario
 
 _AUTOCORRECTED = str.maketrans("‐‑‒–—−×", "------x")
 _OBSERVATION = re.compile(r"(.+?) week (\d{1,9})", re.IGNORECASE)
 _SHEETS = {fold(name) for name in SHEET_NAMES}
+_LABELS = frozenset(entry.label.lower() for screen in SCREENS for entry in screen.entries)
 
 
 class _Line(NamedTuple):
@@ -57,6 +64,7 @@ def read_input(path: Path, reading: Reading) -> None:
         lines = _match_labels(screen, book.find(screen.sheet), reading)
         for location, line in lines.items():
             value = _value(line, value_at(values, location), reading)
+            _check_percentage(line, location, reading)
             values = replaced(values, location, value)
         _record_places(f"{path}, sheet {screen.sheet}", screen, lines, reading)
     town_seed = value_at(values, ("population", "seed"))
@@ -74,11 +82,11 @@ def _check_sheet_names(book: Workbook, reading: Reading) -> None:
         if key in _SHEETS and key in seen:
             reading.refuse(place, "another sheet has this name; keep one.")
         elif key not in _SHEETS and not key.startswith("#"):
-            lines = list(_lines(book.sheet(name)))
+            sheet = book.sheet(name)
             hint = suggest(name, SHEET_NAMES, 0) or " For your own notes, start its name with #."
-            if any(line.cell != "" for line in lines):
+            if any(line.cell != "" for line in _lines(sheet, _LABELS)):
                 reading.refuse(place, f"unknown sheet {quote(name)}.{hint}")
-            elif lines:
+            elif sheet.rows:
                 reading.warn(
                     place, f"this sheet is unknown and gives no value; it is ignored.{hint}"
                 )
@@ -89,9 +97,13 @@ def _key(label: str) -> str:
     return re.sub(r" ?- ?", "-", fold(label).lstrip("'").translate(_AUTOCORRECTED))
 
 
-def _text(cell: Any) -> str:
+def _label(cell: Any) -> str:
     if isinstance(cell, datetime.date) and cell.month == 5 and cell.day in (1, 18):
         return "5-18"  # which Excel takes for the 18th of May, or for May 2018
+    return _text(cell)
+
+
+def _text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return "#ERROR" if isinstance(cell, Unusable) else " ".join(str(cell).split())
@@ -106,10 +118,10 @@ def _lines(sheet: Sheet | None, known: frozenset[str] = frozenset()) -> Iterator
     if headers:
         label_column, value_column = map(headers[first_header].index, ("label", "value"))
     else:
-        label_column = min([cell != "" for cell in row.cells].index(True) for row in sheet.rows)
+        label_column = _label_column(sheet, known)
         value_column = label_column + 1
     for row in sheet.rows:
-        line = _Line(sheet, row, _text(row.cell(label_column)), value_column)
+        line = _Line(sheet, row, _label(row.cell(label_column)), value_column)
         is_comment = line.label.startswith("#") and not isinstance(row.cell(label_column), Unusable)
         is_title = row.number < first_header and _key(line.label) not in known
         is_title &= not line.label or line.cell == ""
@@ -117,6 +129,14 @@ def _lines(sheet: Sheet | None, known: frozenset[str] = frozenset()) -> Iterator
             is_comment or is_title or row.number in headers
         ):
             yield line
+
+
+def _label_column(sheet: Sheet, known: frozenset[str]) -> int:
+    """The first that is used, unless it lies beyond the values and holds notes alone."""
+    first = min([cell != "" for cell in row.cells].index(True) for row in sheet.rows)
+    labels = (_key(_label(row.cell(first))) for row in sheet.rows)
+    has_labels = any(label in known or _OBSERVATION.fullmatch(label) for label in labels)
+    return first if first < 2 or has_labels else 0
 
 
 def _header_names(row: Row) -> list[str] | None:
@@ -128,13 +148,35 @@ def _match_labels(screen: Screen, sheet: Sheet | None, reading: Reading) -> dict
     """The lines that give a value, by the parameter that they give."""
     known = {_key(entry.label): entry.location for entry in screen.entries}
     found: dict[Location, _Line] = {}
-    for line in _lines(sheet, frozenset(known)):
+    lines = list(_lines(sheet, frozenset(known)))
+    _warn_of_stray_numbers(sheet, lines, reading)
+    for line in lines:
         location = known.get(_key(line.label))
         if location is None:
             reading.refuse(line.place, _unknown(line.label, screen))
         elif (first := found.setdefault(location, line)) is not line:
             reading.refuse(line.place, f"this label is in row {first.row.number} too; keep one.")
     return {location: line for location, line in found.items() if line.cell != ""}
+
+
+def _warn_of_stray_numbers(sheet: Sheet | None, lines: list[_Line], reading: Reading) -> None:
+    """Values that were typed in the wrong column would quietly give the defaults."""
+    if sheet is None or any(map(_header_names, sheet.rows)):
+        return
+    strays = [line.row for line in lines if line.cell == ""] if lines else sheet.rows
+    for row in strays:
+        is_comment = _text(next(cell for cell in row.cells if cell != "")).startswith("#")
+        if not is_comment and any(isinstance(cell, int | float) for cell in row.cells):
+            message = "the number in this row is ignored: it does not stand next to a label."
+            reading.warn(sheet.place(row), message)
+
+
+def _check_percentage(line: _Line, location: Location, reading: Reading) -> None:
+    """Half of a visit, written as 50%, would be read as half a minute."""
+    if isinstance(line.cell, str) and line.cell.endswith("%"):
+        declared = declaration(location)
+        if declared.get("maximum", 1) > 1 and (unit := declared["unit"]):
+            reading.refuse(line.place, f"found {quote(line.cell)}; give a number of {unit}.")
 
 
 def _unknown(label: str, screen: Screen) -> str:
@@ -165,8 +207,8 @@ def _record_places(
     """Name each value's row, and the rows of each list, which may be wrong as a whole."""
     lists = defaultdict(list)
     for entry in screen.entries:
-        if entry.location in lines:
-            reading.places[entry.location] = lines[entry.location].place
+        line, left_out = lines.get(entry.location), f"{sheet} ({entry.label}, by default)"
+        reading.places[entry.location] = line.place if line else left_out
         for length, step in enumerate(entry.location):
             if isinstance(step, int):
                 lists[entry.location[:length]].append(entry)
@@ -180,7 +222,9 @@ def _record_places(
 
 def _observed(sheet: Sheet | None, reading: Reading) -> list[dict[str, Any]]:
     series: dict[str, tuple[str, dict[int, _Line]]] = {}
-    for line in _lines(sheet):
+    lines = list(_lines(sheet))
+    _warn_of_stray_numbers(sheet, lines, reading)
+    for line in lines:
         if not (parts := _OBSERVATION.fullmatch(line.label)):
             message = 'a label here is a series and its week, such as "1918 week 3".'
             reading.refuse(line.place, message)

@@ -1,11 +1,9 @@
 """A scenario as an input workbook. `python -m` on this module rewrites the samples."""
 
-import functools
 from pathlib import Path
 from typing import Any
 
 from simsuite.core.overrides import value_at
-from simsuite.core.reading import Location
 from simsuite.models.communityflu import MODEL
 from simsuite.models.communityflu.labels import (
     BASELINE_SCREENS,
@@ -16,6 +14,8 @@ from simsuite.models.communityflu.labels import (
     SHEET_NAMES,
     Entry,
     Screen,
+    declaration,
+    observed_rows,
 )
 from simsuite.models.communityflu.page import Page, new_book
 from simsuite.models.communityflu.scenario import CommunityFluScenario
@@ -87,24 +87,6 @@ def _link(page: Page, sheet: str, purpose: str) -> None:
     page.sheet.write_url(page.row - 1, 0, f"internal:'{sheet}'!B4", string=sheet)
 
 
-@functools.cache
-def _schema() -> dict[str, Any]:
-    return CommunityFluScenario.model_json_schema()
-
-
-def _declared(location: Location) -> dict[str, Any]:
-    """A value's type, range, unit and description, as the Scenario declares them."""
-    node = _schema()
-    found: dict[str, Any] = {}
-    for step in location:
-        node = node["items"] if isinstance(step, int) else node["properties"][step]
-        node = node | node.get("anyOf", [{}])[0]
-        if "$ref" in node:
-            node = _schema()["$defs"][node["$ref"].rpartition("/")[2]] | node
-        found |= node
-    return found
-
-
 def _screen(page: Page, screen: Screen, scenario: CommunityFluScenario) -> None:
     has_matrices, defaults = screen.sheet == "Probabilities", CommunityFluScenario()
     note = "# Change the values in the shaded column."
@@ -146,7 +128,7 @@ def _screen(page: Page, screen: Screen, scenario: CommunityFluScenario) -> None:
 
 
 def _row(page: Page, entry: Entry, value: Any, default: Any) -> None:
-    declared = _declared(entry.location)
+    declared = declaration(entry.location)
     allowed, rule = _allowed(declared)
     meaning = entry.meaning or declared["description"]
     cells = [entry.label, value, default, declared["unit"], allowed, meaning]
@@ -197,12 +179,8 @@ def _observed(page: Page, scenario: CommunityFluScenario) -> None:
     )
     page.begin(f"# {_OBSERVED_PURPOSE}", note, [30, 15, 50])
     page.header(["Label", "Value"], freeze=True)
-    rows: list[tuple[str, float | None]] = [
-        (f"{series.name} week {week}", count)
-        for series in scenario.observed
-        for week, count in zip(series.weeks, series.counts, strict=True)
-    ]
-    for row in rows or [(f"Observed week {week + 1}", None) for week in range(_OBSERVED_ROWS)]:
+    empty = [(f"Observed week {week + 1}", None) for week in range(_OBSERVED_ROWS)]
+    for row in observed_rows(scenario) or empty:
         _validate(page, {"validate": "decimal", "criteria": ">=", "value": 0}, "Give 0 or more.")
         page.line(row, ["label", "entry"])
 

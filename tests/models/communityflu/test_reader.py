@@ -77,6 +77,34 @@ def test_a_sheet_of_prose_is_ignored_with_a_warning(load):
     assert "sheet Background: this sheet is unknown" in found.warnings[0]
 
 
+def test_a_sheet_with_only_notes_in_further_columns_is_the_default(load):
+    found = load(Mask=[(None, None, "ask the county"), (None, None, "source", "a survey")])
+    assert (found, list(found.warnings)) == (CommunityFluScenario(), [])
+
+
+@pytest.mark.parametrize(
+    ("sheet", "row"),
+    [
+        ("Mask", ("Using", None, 0.3)),
+        ("Mask", (None, None, "Useing", 0.3)),
+        ("Real_Death_Data", ("1918 week 1", None, 5)),
+    ],
+)
+def test_a_number_in_the_wrong_column_is_ignored_with_a_warning(load, sheet, row):
+    found = load(**{sheet: [row]})
+    assert found == CommunityFluScenario()
+    assert f"sheet {sheet}, row 1: the number in this row is ignored" in found.warnings[0]
+
+
+def test_a_default_that_does_not_fit_is_named_by_sheet_and_label(load):
+    with pytest.raises(simsuite.InputError, match=r"sheet Inputs \(Initial infectives, by default"):
+        load(Population_data=[("Households", 1)])
+
+
+def test_only_a_label_is_taken_back_from_a_date(load):
+    assert load(Pop_Input=[("Locale", datetime.date(2020, 5, 1))]).costs.locale == "2020-05-01"
+
+
 def test_words_are_read_in_any_case(load):
     found = load(
         Probabilities=[("matrix", "w3")],
@@ -107,6 +135,9 @@ def test_words_are_read_in_any_case(load):
         ("Mask", [("Using", "=1/2")], "row 1 (Using): this formula has no stored value"),
         ("Mask", [("Days", 2.5)], "row 1 (Days): found 2.5; it must be a whole number"),
         ("Mask", [("Days", True)], 'row 1 (Days): found "True"'),
+        ("Quarantine", [("Visit minutes cut", "50%")], '"50%"; give a number of minutes a day'),
+        ("Mask", [("Days", "100%")], 'row 1 (Days): found "100%"; give a number of days'),
+        ("Masks", [(None, None, "Using", 1)], 'unknown sheet "Masks"'),
         ("Inputs", [("Seed", "abc")], 'row 1 (Seed): found "abc"'),
         ("Inputs", [("Initial infectives", 2283)], "2,283 is more than the town's 2,282 people"),
         ("ComDay", [("65+ x 0-4 minutes", 1)], 'Did you mean "0-4 x 65+ minutes"?'),
