@@ -73,7 +73,11 @@ def test_large_tables_are_cut_short_with_a_note_and_are_whole_in_csv(plan):
             in plan.rows(sheet)[1][0]
         )
     data = plan.block("Data", "SIM", 10**6)
-    assert np.array_equal(data["NewHosp intervention"], daily["hospitalised_intervention"][:21000])
+    assert list(data) == ["SIM", "DAYS", *["NewIlln", "NewHosp", "NewDead"] * 2]
+    assert plan.rows("Data")[2][2::3] == ["Without intervention", "With intervention"]
+    counts = ("ill", "hospitalised", "deaths")
+    columns = [f"{name}_{run}" for run in ("baseline", "intervention") for name in counts]
+    assert np.array_equal(data, daily[["replicate", "day", *columns]][:21000])
     assert max(len(chart.findall(".//{*}ser")) for chart in plan.charts()) == 51
 
 
@@ -139,6 +143,11 @@ def test_the_fit_to_an_observed_series(plan):
     )
 
 
+def test_the_record_of_inputs_holds_the_observed_series(plan):
+    for sheet in ("baseline", "intervention"):
+        assert ["Invented deaths week 7", 27, "Real_Death_Data"] in plan.rows(sheet)
+
+
 def test_daily_medians_are_exact_however_the_rows_arrive():
     rows = np.random.default_rng(1).poisson([0.1, 5, 900], (200_001, 3))
     for count in (1, 2, len(rows)):
@@ -154,6 +163,14 @@ def test_the_smallest_run_writes_a_whole_workbook(tmp_path):
     written = Written(scenario(changes), tmp_path, 1)
     assert written.rows("Baseline.Result")[1:] == [[1, 0, 0, 0]]
     assert len(openpyxl.load_workbook(written.path).sheetnames) == 28
+
+
+def test_unprintable_names_leave_every_part_well_formed(tmp_path):
+    text = 'a\x01\x0b\ufffe"&'
+    series = {"name": text, "weeks": [1, 2, 3], "counts": [1, 3, 2]}
+    written = Written(scenario({"costs.locale": text, "observed": [series]}), tmp_path, 1)
+    with zipfile.ZipFile(written.path) as archive:
+        assert all(etree.fromstring(archive.read(name)).tag for name in archive.namelist())
 
 
 @pytest.mark.parametrize("text", ["=Data!A1", "<r>&</r>"])

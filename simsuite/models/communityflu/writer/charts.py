@@ -58,6 +58,7 @@ def _ranges(axes: Axes, series: Series) -> dict[str, Any]:
 
 
 def _dress(chart: Any, title: str, axes: Axes, series: Sequence[Series], ticks: dict) -> Any:
+    title = "".join(c if c.isprintable() else " " for c in title)  # XML cannot hold them all
     text = {"name_font": _TEXT, "num_font": _TEXT}
     # With a real "!", XlsxWriter would take a user's words for a reference to a cell.
     chart.set_title({"name": title.replace("!", "ǃ"), "name_font": {"size": 11, "bold": True}})

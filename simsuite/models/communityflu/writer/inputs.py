@@ -12,8 +12,10 @@ from simsuite.models.communityflu.labels import (
     BASELINE_SCREENS,
     ECONOMICS_SCREENS,
     INTERVENTION_SCREENS,
+    OBSERVED_SHEET,
     Entry,
     Screen,
+    observed_rows,
 )
 from simsuite.models.communityflu.page import Book, Page
 from simsuite.models.communityflu.scenario import CommunityFluScenario
@@ -56,6 +58,8 @@ def write_inputs(book: Book, scenario: CommunityFluScenario) -> None:
         page.begin(f"Inputs of the {name} run", note, [36, 16, 18, 16])
         page.header(["Label", "Value", "Sheet"], 3, freeze=True)
         _screens(page, scenario, screens)
+        for label, count in observed_rows(scenario):
+            page.line([label, count, OBSERVED_SHEET], ["plain", "left bold", "plain"])
 
 
 def _screens(page: Page, scenario: CommunityFluScenario, screens: Iterable[Screen]) -> None:

@@ -68,9 +68,8 @@ def _results(book: Book, analysis: Analysis) -> None:
 def _data(page: Page, analysis: Analysis) -> None:
     page.begin("New illnesses, admissions and deaths by day", _coverage(analysis, "daily"))
     page.sheet.set_column(2, 7, 13)
-    page.sheet.set_row(page.row, 32)
-    measures = ("NewIlln", "NewHosp", "NewDead")
-    page.header(["SIM", "DAYS", *(f"{m} {run}" for run in RUNS for m in measures)], 0, freeze=True)
+    page.line([None, None, RUN_NAMES[0], None, None, RUN_NAMES[1]], "bold")
+    page.header(["SIM", "DAYS", *("NewIlln", "NewHosp", "NewDead") * len(RUNS)], 0, freeze=True)
     first = analysis.ensemble.first
     simulation, day = np.indices(first.shape[1:3])
     columns = [_numbers(analysis)[simulation], day + 1]
