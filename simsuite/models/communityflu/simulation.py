@@ -8,12 +8,12 @@ import numpy as np
 from simsuite.core.model import Footprint, Output, Rows, Simulation
 from simsuite.core.tables import Table
 from simsuite.models.communityflu import tables
-from simsuite.models.communityflu.analysis import Analysis
+from simsuite.models.communityflu.analysis import SIMULATED, Analysis
 from simsuite.models.communityflu.community import build_community
 from simsuite.models.communityflu.economics import METHODS, Economics, SampleTown
 from simsuite.models.communityflu.ensemble import DAY, WEEK, Batch, Ensemble
 from simsuite.models.communityflu.epidemics import Epidemics
-from simsuite.models.communityflu.groups import AGES, SIZES
+from simsuite.models.communityflu.groups import AGES, REPORT_GROUPS, SIZES, by_report_group
 from simsuite.models.communityflu.scenario import CommunityFluScenario
 
 _PEOPLE_PER_CHUNK = 200_000
@@ -55,6 +55,13 @@ class CommunityFluSimulation(Simulation[CommunityFluScenario, Batch]):
         if heads := self.community.child_heads:
             self.warnings.append(f"adults are too few: {heads:,} households hold only children.")
         population, ages = self.scenario.population, self.community.census.sum(axis=0)
+        sizes = zip(REPORT_GROUPS, by_report_group(ages), self.scenario.costs.people, strict=True)
+        self.warnings += [
+            f"nobody in the town is aged {group}, so the economics count no illness among the "
+            f"locale's {in_locale:,} people of that age."
+            for group, in_town, in_locale in sizes
+            if in_locale and not in_town
+        ]
         shares = ages / ages.sum()
         gaps = np.abs(shares - population.age_shares)
         if population.from_shares and gaps.max() > _NOTABLE_AGE_GAP + 2 / np.sqrt(ages.sum()):
@@ -85,7 +92,18 @@ class CommunityFluSimulation(Simulation[CommunityFluScenario, Batch]):
             self._analysis.ensemble.add(batch)
         return iter(())
 
+    def _tell_effect(self, analysis: Analysis) -> None:
+        """Or the spread of single simulations, which a run prints, would pass for the interval."""
+        ill = analysis.effects[SIMULATED, "ill"]
+        self.note(
+            f"the interventions avert {ill.averted:,.1f} illnesses in the town (paired 95% "
+            f"interval: {ill.averted_low:,.1f} to {ill.averted_high:,.1f}). The table's 2.5% and "
+            "97.5% are the spread of single simulations."
+        )
+
     def conclude(self) -> Rows:
+        if self._analysis and self._intervention and len(self.job.replicates) > 1:
+            self._tell_effect(self._analysis)
         for name, table in tables.OVER_ALL_SIMULATIONS.items():
             if self._analysis and name in self.job.tables:
                 yield name, table(self._analysis)

@@ -5,7 +5,7 @@ import pytest
 
 import simsuite
 from simsuite.models.communityflu.economics import Economics, SampleTown
-from tests.models.communityflu.support import scenario
+from tests.models.communityflu.support import scenario, town_of
 
 TOWN = SampleTown(
     people=np.array([443, 1468, 356]),
@@ -48,6 +48,13 @@ def test_illness_days_of_adults_who_all_recover_at_home_or_at_the_doctors():
         per_case = (2 + 3) / 2 + 0.44 * (0 + 1) / 2
         expected = 449 * 282935 / 1468 * per_case * 0.602 * 5 / 7
         assert economics.illness_days(MEDIAN_ILL)[1] == pytest.approx(expected)
+
+
+def test_an_age_group_that_only_the_locale_has_gets_a_warning():
+    changes = {"population.table": town_of(size_1={"19-49": 50}), "costs.people": [0, 900, 100]}
+    with pytest.warns(UserWarning, match="nobody in the town is aged 65"):
+        results = simsuite.run(scenario(changes), replicates=1)
+    assert len(results.warnings) == 1
 
 
 def test_the_economics_table_follows_from_the_daily_counts():

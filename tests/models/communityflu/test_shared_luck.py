@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -81,6 +82,16 @@ def test_the_effects_are_paired_t_intervals_of_the_summary():
         expected = stats.ttest_rel(*runs).confidence_interval()
         found = effects.loc[method, outcome]
         assert [found.averted_low, found.averted_high] == pytest.approx(expected, rel=1e-5)
+
+
+def test_the_command_tells_the_paired_interval(command):
+    told = command(
+        "communityflu", save("in.xlsx", {"Mask": [("Using", 0.3)]}), "-n", "5", "-o", "o"
+    )
+    summary = pd.read_csv("o/summary.csv")
+    runs = summary["ill_baseline"], summary["ill_intervention"]
+    low, high = stats.ttest_rel(*runs).confidence_interval()
+    assert f"95% interval: {low:.1f} to {high:.1f})" in " ".join(told.stderr.split())
 
 
 def test_one_simulation_has_no_interval():
