@@ -1,5 +1,5 @@
 """CommunityFlu person by person, as the docs describe it: every susceptible person makes every
-pick, every day. It shares the town with the engine, and nothing else."""
+pick, every day. It shares the scenario and the town with the engine, and nothing else."""
 
 from typing import NamedTuple
 

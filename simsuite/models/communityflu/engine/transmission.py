@@ -156,7 +156,7 @@ def _further_picks_infect(
     start, span = channel.source_start, channel.source_span
     if contact.route == GROUP:
         start, span = source.group_start, source.group_size - 1
-    # Kemp (1981): the logarithmic distribution is a mixture of geometric ones.
+    # The logarithmic distribution is a mixture of geometric ones.
     going_on = -math.expm1(-channel.hazard * unit(draw(key, 1)))
     picks = min(_MOST_FURTHER_PICKS, math.log(unit(draw(key, 0))) / math.log(going_on))
     for each in range(int(picks)):
