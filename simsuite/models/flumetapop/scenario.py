@@ -9,7 +9,7 @@ from pydantic import ValidationInfo, field_validator
 
 from simsuite.core.errors import InputError, quote
 from simsuite.core.limits import MAX_DAYS
-from simsuite.core.overrides import Overrides, find
+from simsuite.core.overrides import Overrides, find, value_at
 from simsuite.core.parameters import Numbers, Parameters, invalid, parameter
 from simsuite.core.reading import Location, Reading
 from simsuite.core.scenario import Finding, Scenario
@@ -60,6 +60,17 @@ class Subpop(Parameters):
         rows, found = rows_on(self.calendar_dates, dates)
         shares = np.stack([self.is_school_day[rows], self.is_work_day[rows]], axis=1)
         return np.where(found[:, None], shares.clip(0, 1), 1.0)
+
+
+def _find_in_subpop(subpop: Any, name: str) -> list[Location]:
+    try:
+        return find(subpop, name)
+    except LookupError as error:
+        key = find(subpop, name.partition(".")[0])[0]  # raises if the name itself is unknown
+        if isinstance(value_at(subpop, key), float):
+            advice = "to tell groups apart, give all of them, as [[0.1, 0.2], [0.3, 0.4]]."
+            raise LookupError(f'"{key[0]}" is one number for all groups; {advice}') from None
+        raise error from None
 
 
 class FluScenario(Scenario):
@@ -130,12 +141,21 @@ class FluScenario(Scenario):
         for subpop in sorted(subpops, key=lambda key: -len(str(key))):  # a name may hold dots
             prefix = f"subpops.{subpop}."
             if name[: len(prefix)].casefold() == prefix.casefold():
-                inside = find(subpops[subpop], cls._our_spelling(name[len(prefix) :]))
+                rest = cls._our_spelling(name[len(prefix) :])
+                if rest.casefold() in own:
+                    raise LookupError(f"all subpopulations share it; set {rest} alone.")
+                inside = _find_in_subpop(subpops[subpop], rest)
                 return [("subpops", subpop, *location) for location in inside]
         name, first = cls._our_spelling(name), next(iter(subpops.values()))
         either = own | (dict(first) if isinstance(first, Mapping | Parameters) else {})
         found = find(either, name.partition(".")[0])
-        return find(values, name if found[0][0] in own else f"subpops.*.{name}")
+        if found[0][0] in own:
+            return find(values, name)
+        return [
+            ("subpops", key, *location)
+            for key, subpop in subpops.items()
+            for location in _find_in_subpop(subpop, name)
+        ]
 
     @classmethod
     def _our_spelling(cls, name: str) -> str:

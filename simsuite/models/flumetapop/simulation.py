@@ -27,6 +27,7 @@ _DETAIL_NEEDED = {
 }
 _CELL_DAYS_PER_CHUNK = 40_000
 _LARGEST_SHEDDING_POWER = 100
+_EARLIEST_PEAK = 0.01  # days
 
 
 class FluSimulation(Simulation[FluScenario, Batch]):
@@ -131,6 +132,8 @@ def _check_shedding(scenario: Any) -> None:
     problems = []
     for name, subpop in scenario.subpops.items():
         found = {key: "it is missing" for key in SHEDDING_KEYS if getattr(subpop, key) is None}
+        if subpop.viral_shed_peak is not None and subpop.viral_shed_peak < _EARLIEST_PEAK:
+            found["viral_shed_peak"] = f"it is below {_EARLIEST_PEAK} days"
         if not found:
             power = subpop.viral_shed_magnitude / (2 * subpop.viral_shed_peak)
             if power > _LARGEST_SHEDDING_POWER:

@@ -112,6 +112,18 @@ class Sources:
                 self.reading.refuse("--use", message + hint)
 
 
+def put_group_counts(values: Values, reading: Reading) -> None:
+    """The first file gives the numbers of ages and risks, and any other must agree with it."""
+    for key in GROUP_COUNTS:
+        if key not in reading.data:
+            values.only([key]).put(reading)
+        elif (own := values.data.get(key, reading.data[key])) != reading.data[key]:
+            other = f"{reading.place((key,))} is {quote(reading.data[key])}"
+            reading.refuse(
+                values.place((key,)), f"found {quote(own)}, but {other}; they must agree."
+            )
+
+
 def in_order(names: Sequence[str], given: Any, place: str) -> list[str]:
     """The subpopulations in the order that a user gave, as a list or as "West,East"."""
     if given is None:

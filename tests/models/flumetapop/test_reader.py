@@ -64,6 +64,38 @@ def test_a_2025_file_under_a_prefix_is_pointed_out_and_can_be_chosen(valley):
     assert load(valley, use="texas_common_params.json") == sample("2025")
 
 
+@pytest.mark.parametrize("file", ["config.json", "travel_proportions.json", f"villages/{STATE}"])
+def test_a_2025_file_that_a_run_can_do_without_is_not_passed_over_in_silence(valley, file):
+    renamed = (valley / file).rename((valley / file).with_stem("my_" + (valley / file).stem))
+    assert f"{renamed}: this file is not read" in " ".join(load(valley).warnings)
+    assert load(valley, use=renamed.name) == sample("2025")
+
+
+def test_a_folder_of_no_subpopulation_is_pointed_out(valley):
+    (valley / "villages" / STATE).rename(valley / "villages" / STATE.upper())
+    (valley / "villages").rename(valley / "vilages")
+    assert 'Did you mean "villages"' in load(valley).warnings[0]
+
+
+def test_a_common_initial_state_beside_named_ones_is_pointed_out(lakeside):
+    shutil.copy(lakeside / "init_vals_Harbour.json", lakeside / "init_vals.json")
+    assert "init_vals.json: this file is not read" in load(lakeside).warnings[0]
+
+
+def test_humidity_in_grams_draws_a_warning():
+    assert not sample("2026").warnings
+    assert "kg/kg" in sample("2026", "absolute_humidity*=1000").warnings[0]
+
+
+def test_a_subpopulations_parameters_may_be_an_edited_copy_of_the_common_ones(lakeside):
+    own = shutil.copy(lakeside / COMMON, lakeside / "subpop_params_Uplands.json")
+    edit_json(own, beta_baseline=0.07, total_pop_age_risk=None)
+    assert load(lakeside) == sample("2026", "subpops.Uplands.beta_baseline=0.07")
+    edit_json(own, num_age_groups=4)
+    with pytest.raises(InputError, match=r"Uplands\.json, num_age_groups: found 4.*must agree"):
+        load(lakeside)
+
+
 def test_overrides_reach_all_subpopulations_or_one(lakeside):
     (lakeside / "subpop_params_uplands.json").write_text('{"beta_baseline": 0.07, "M": 0.5}')
     changes = [
@@ -222,6 +254,8 @@ def test_a_bad_schedule_is_refused_by_file_and_row_or_date(lakeside, file, old, 
             "one timesteps_per_day",
         ),
         ("2025", ["subpops.town.S=1"], "Choose from: city, villages"),
+        ("2026", ["subpops.Harbour.transition_type=poisson"], "all subpopulations share it"),
+        ("2026", ["beta_baseline.0.1=0.2"], "one number for all groups"),
         ("2026", ["beta_basline=1"], 'Did you mean "beta_baseline"'),
     ],
 )

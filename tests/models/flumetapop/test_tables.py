@@ -144,8 +144,9 @@ def test_wastewater_is_each_steps_shedding_summed_over_the_day(steps):
     np.testing.assert_allclose(infections.sum(axis=1), Epidemic.of(scenario).run().events[:, 0, 0])
 
 
-def test_wastewater_without_its_parameters_is_refused_before_anything_is_written(command, tmp_path):
-    arguments = ["--set", "viral_shed_peak=null", "--tables", "wastewater"]
+@pytest.mark.parametrize("peak", ["null", "0"])
+def test_wastewater_without_its_parameters_is_refused_unwritten(command, tmp_path, peak):
+    arguments = ["--set", f"viral_shed_peak={peak}", "--tables", "wastewater"]
     assert (
         "no wastewater table" in command("flumetapop", SAMPLES["2025"], *arguments, code=2).stderr
     )

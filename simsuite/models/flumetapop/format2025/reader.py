@@ -13,7 +13,13 @@ from simsuite.formats.text import fold
 from simsuite.models.flumetapop.format2025.scenario import SPELLINGS, Config, Fixed, State
 from simsuite.models.flumetapop.scenario import RUN_KEYS
 from simsuite.models.flumetapop.schedule_files import read_calendar
-from simsuite.models.flumetapop.sources import GROUP_COUNTS, Sources, Values, in_order
+from simsuite.models.flumetapop.sources import (
+    GROUP_COUNTS,
+    Sources,
+    Values,
+    in_order,
+    put_group_counts,
+)
 from simsuite.models.flumetapop.values import MAX_SUBPOPS
 
 
@@ -52,7 +58,7 @@ def read(folder: Folder, reading: Reading) -> None:
     own_folders = _own_folders(folder, names, reading)
     for name in names:
         values = _read_subpop(sources, own_folders.get(name), name)
-        _put_group_counts(values, reading)
+        put_group_counts(values, reading)
         own = values.only(values.places.keys() - {*GROUP_COUNTS, *RUN_KEYS})
         own.put_subpop(name, reading)
     sources.check_choices()
@@ -66,8 +72,15 @@ def _resembling(folder: Folder, kind: Kind) -> list[Path]:
 def _find(sources: Sources, folder: Folder | None, kind: Kind) -> Path | None:
     if folder is None:
         return None
-    chosen = [path for path in _resembling(folder, kind) if plain_name(path) in sources.chosen]
-    return sources.choose(chosen or folder.matching(*kind.names), kind.what)
+    near = _resembling(folder, kind)
+    chosen = [path for path in near if plain_name(path) in sources.chosen]
+    found = sources.choose(chosen or folder.matching(*kind.names), kind.what)
+    # The run would go on without it, on defaults or on the common file.
+    if found is None and (folder is not sources.folder or kind in (CONFIG, TRAVEL)):
+        for path in near:
+            advice = f"If it holds {kind.what}, rename it {kind.names[0]} or give it to --use."
+            sources.reading.warn(path, f"this file is not read. {advice}")
+    return found
 
 
 def _read_config(sources: Sources, path: Path | None) -> Values:
@@ -96,17 +109,6 @@ def _read_subpop(sources: Sources, own: Folder | None, name: str) -> Values:
     )
 
 
-def _put_group_counts(values: Values, reading: Reading) -> None:
-    for key in GROUP_COUNTS:
-        if key not in reading.data:
-            values.only([key]).put(reading)
-        elif (own := values.data.get(key, reading.data[key])) != reading.data[key]:
-            other = f"{reading.place((key,))} is {quote(reading.data[key])}"
-            reading.refuse(
-                values.place((key,)), f"found {quote(own)}, but {other}; they must agree."
-            )
-
-
 def _own_folders(folder: Folder, names: list[str], reading: Reading) -> dict[str, Folder]:
     by_folded = {fold(name): name for name in names}
     own = {}
@@ -114,10 +116,17 @@ def _own_folders(folder: Folder, names: list[str], reading: Reading) -> dict[str
         name = entry.name if entry.name in names else by_folded.get(fold(entry.name))
         if name is not None:
             own[name] = Folder(entry)
-        elif any((entry / file).exists() for kind in _OF_A_SUBPOP for file in kind.names):
+        elif _holds_inputs(entry):
             hint = suggest(entry.name, names, 0)
             reading.warn(entry, f"no subpopulation has this name, so its files are not used.{hint}")
     return own
+
+
+def _holds_inputs(path: Path) -> bool:
+    try:
+        return bool(Folder(path).matching(*(name for kind in _OF_A_SUBPOP for name in kind.names)))
+    except InputError:  # one that cannot be listed, such as lost+found
+        return False
 
 
 def _read_travel(sources: Sources) -> list[str]:

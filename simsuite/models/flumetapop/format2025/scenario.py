@@ -101,7 +101,7 @@ class Fixed(CommonParameters):
     beta_reduct_size: Real = parameter("Share of transmission that it removes", 0.5, ge=0, le=1)
     beta_reduct_lasts: bool = parameter("It stays on when the share falls again", True)
     viral_shed_peak: Shedding = parameter(
-        "Time from infection to peak shedding", None, unit="days", ge=0.01, le=1000
+        "Time from infection to peak shedding", None, unit="days", ge=0, le=1000
     )
     viral_shed_magnitude: Shedding = parameter(
         "Scale of the log10 shedding curve", None, ge=0, le=1000

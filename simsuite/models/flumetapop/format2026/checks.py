@@ -13,6 +13,7 @@ from simsuite.models.flumetapop.methods import TRUNCATED, can_overdraw, law_of
 from simsuite.models.flumetapop.values import ROUND_OFF, dates_of, rows_on
 
 _ROW_SUM_TOLERANCE = 1.001e-5  # the original's
+_MOST_HUMID = 0.1  # kg/kg; no air on earth holds half as much
 _RATES = [name for name in Fixed.model_fields if name.endswith("_rate")]
 
 
@@ -44,6 +45,7 @@ def review(scenario: Scenario2026) -> Iterator[Finding]:
         yield from checks.contacts(name, subpop, 0, 0)
         yield from _coverage(scenario, name, dates)
         yield from _doses(subpop, ("subpops", name, "daily_vaccines"))
+        yield from _humidity(subpop, ("subpops", name, "absolute_humidity"))
     yield from _rates(scenario)
     yield from _travel(scenario, dates)
     yield from _distortions(scenario)
@@ -77,6 +79,12 @@ def _doses(subpop: Subpop2026, location: Location) -> Iterator[Finding]:
         if (most := (totals - before).max()) > 1 + ROUND_OFF:
             message = f"within a year, a group's doses add up to {most:.3g} times its size. "
             yield Finding("warning", message + "They must be shares, not counts.", location)
+
+
+def _humidity(subpop: Subpop2026, location: Location) -> Iterator[Finding]:
+    if (usual := np.median(subpop.absolute_humidity)) > _MOST_HUMID:
+        message = f"at values around {usual:.3g}, humidity has no effect on transmission. The "
+        yield Finding("warning", message + "unit is kg/kg: divide g/kg by 1,000.", location)
 
 
 def _rates(scenario: Scenario2026) -> Iterator[Finding]:

@@ -11,7 +11,7 @@ from simsuite.formats.text import fold
 from simsuite.models.flumetapop import schedule_files
 from simsuite.models.flumetapop.format2026.scenario import SETTINGS, Fixed, State
 from simsuite.models.flumetapop.scenario import RUN_KEYS
-from simsuite.models.flumetapop.sources import GROUP_COUNTS, Sources, in_order
+from simsuite.models.flumetapop.sources import GROUP_COUNTS, Sources, in_order, put_group_counts
 from simsuite.models.flumetapop.values import MAX_SUBPOPS
 
 SETTINGS_FILE = "simulation_settings.json"
@@ -24,6 +24,7 @@ _SCHEDULES = {
     "daily_vaccines": schedule_files.read_vaccines,
     "mobility_modifier": schedule_files.read_mobility,
 }
+_OWN_KEYS = (*Fixed.model_fields, *State.model_fields)
 _UNUSED_SETTINGS = ("save_daily_history", "transition_variables_to_save")
 _UNUSED_PARAMETERS = ("total_pop_age_risk", "start_real_date")
 _UNUSED_STATE = (
@@ -50,7 +51,9 @@ def read(folder: Folder, reading: Reading) -> None:
     for name, state in states.items():
         values = common.only(Fixed.model_fields)
         values |= sources.json(state, State.model_fields, _UNUSED_STATE)
-        values |= sources.json(overrides.get(name), [*Fixed.model_fields, *State.model_fields])
+        own = sources.json(overrides.get(name), [*_OWN_KEYS, *GROUP_COUNTS], _UNUSED_PARAMETERS)
+        put_group_counts(own, reading)  # the file may be an edited copy of the common one
+        values |= own.only(_OWN_KEYS)
         for prefix, read_schedule in _SCHEDULES.items():
             values |= sources.file(schedules[prefix][name], read_schedule)
         values.put_subpop(name, reading)
@@ -75,6 +78,8 @@ def _read_subpops(sources: Sources) -> dict[str, Path]:
     if not states and lone is None:
         raise InputError.at(folder.path, "there is no init_vals.json or init_vals_<name>.json.")
     listed = ", ".join(path.name for path in states.values())
+    if states and lone:
+        reading.warn(lone, f"this file is not read, as the initial states are {listed}.")
     path = folder.find(TRAVEL_FILE)
     travel = sources.json(path, ["num_locations", "travel_proportions", "subpop_order"])
     if path is None and len(states) > 1:
