@@ -1,5 +1,6 @@
 """The one decorator for compiled code."""
 
+import functools
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, overload
@@ -40,17 +41,43 @@ def kernel(function: Any = None, /, *, inline: bool = False, allocates: bool = F
     Division by zero gives inf or NaN, as in numpy.
     """
 
-    def compile_lazily(source: F) -> F:
+    def declare(source: F) -> Any:
+        return source if _numba.config.DISABLE_JIT else _Kernel(source, inline, allocates)
+
+    return declare(function) if function else declare
+
+
+class _Kernel:
+    """Most kernels are called only by others, and are spared the costly wrapper for Python."""
+
+    def __init__(self, source: Callable[..., Any], inline: bool, allocates: bool) -> None:
+        functools.update_wrapper(self, source)
+        self._source, self._options = source, {"forceinline": inline, "_nrt": allocates}
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self.for_python(*arguments, **keywords)
+
+    @functools.cached_property
+    def for_python(self) -> Any:
+        return self._dispatcher(wrapped=True)
+
+    @functools.cached_property
+    def _for_kernels(self) -> Any:
+        return self._dispatcher(wrapped=False)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What numba takes this for, inside another kernel."""
+        return self._for_kernels._numba_type_
+
+    def _dispatcher(self, wrapped: bool) -> Any:
         compiled = _numba.njit(
-            source,
+            self._source,
             nogil=True,
             error_model="numpy",
-            forceinline=inline,
             no_cfunc_wrapper=True,
-            _nrt=allocates,
+            no_cpython_wrapper=not wrapped,
+            **self._options,
         )
-        if compiled is not source:  # NUMBA_DISABLE_JIT hands the function back
-            compiled._cache = KernelCache(source)
+        compiled._cache = KernelCache(self._source, wrapped)
         return compiled
-
-    return compile_lazily(function) if function else compile_lazily

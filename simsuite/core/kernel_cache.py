@@ -91,8 +91,8 @@ class KernelCache:
 
     cache_path = None
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[..., Any], wrapped: bool) -> None:
+        self._function, self._wrapped = function, wrapped
 
     def _file(self, signature: Any, context: Any) -> Path:
         import numba
@@ -104,7 +104,7 @@ class KernelCache:
         build = (
             self._function.__module__,
             self._function.__code__.co_firstlineno,
-            str(signature),
+            (str(signature), self._wrapped),
             context.codegen().magic_tuple(),  # the processor and its features
             (sys.version, numba.__version__, numpy.__version__, numba.config.BOUNDSCHECK),
         )
