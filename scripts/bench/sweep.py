@@ -1,5 +1,6 @@
 """What a sweep costs beyond its simulations: per scenario, per task, and in memory."""
 
+import functools
 import shutil
 import sys
 import tempfile
@@ -8,7 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from scripts.bench import SIMSUITE, Measurement, time_call, time_command, two_thread_speed_up
+from scripts.bench import SIMSUITE, Measurement, time_call, time_command
 from simsuite.models import get_model
 from simsuite.studies.cluster.dask_clusters import connected
 from simsuite.studies.cluster.dask_workers import DaskWorkers
@@ -95,45 +96,49 @@ def quick_scenarios(folder: Path) -> Iterator[Measurement]:
     )
 
 
+def bare_loop(sweep: Sweep, count: int) -> Callable[[], None]:
+    """The simulations alone, of scenarios made beforehand."""
+    scenarios = [sweep.study.scenario(index) for index in range(count)]
+
+    def loop() -> None:
+        for scenario in scenarios:
+            replicates = range(scenario.replicates)
+            simulation = sweep.study.simulation(scenario, replicates)
+            simulation.prepare()
+            for first in replicates[:: (size := simulation.chunk_size())]:
+                simulation.simulate(replicates[first : first + size])
+
+    return loop
+
+
 def slow_scenarios(folder: Path) -> Iterator[Measurement]:
-    """Monte Carlo runs, with as many replicates as take 0.1 s here."""
-
-    def plan_of(replicates: int) -> Path:
-        return write_plan(folder, 5, 10, f"options.monte_carlo = true\nreplicates = {replicates}")
-
-    def bare(sweep: Sweep, count: int) -> Callable[[], None]:
-        scenarios = [sweep.study.scenario(index) for index in range(count)]
-
-        def loop() -> None:
-            for scenario in scenarios:
-                replicates = range(scenario.replicates)
-                simulation = sweep.study.simulation(scenario, replicates)
-                simulation.prepare()
-                for first in replicates[:: (size := simulation.chunk_size())]:
-                    simulation.simulate(replicates[first : first + size])
-
-        return loop
-
-    replicates = round(1000 * 0.1 / time_call(bare(opened(plan_of(1000)), 1)))
-    plan = plan_of(replicates)
-    ours, loop = in_turns(lambda: sweep(plan), bare(opened(plan), 50))
-    yield Measurement(
-        "sweep: 50 scenarios of 0.1 s, after start-up",
-        "a bare loop",
-        *(ours, loop, ours / loop),
-        at_most=1.1,
-        two_threads=two_thread_speed_up([*SIMSUITE, "sweep", plan], 1),
+    """Each has as many replicates as take 0.1 s here. For CTM that is thousands of rows."""
+    flu = get_model("simfluve")
+    shutil.copy(flu.sample_folder() / flu.samples[0].input, folder / "flu.csv")
+    (folder / "flu.toml").write_text(
+        'model = "simfluve"\ninput = "flu.csv"\n'
+        "grid.initial_infected = { from = 11, to = 60, step = 1 }"
     )
+    plans = {"SimFluVE": folder / "flu.toml"}
+    plans["CTM Monte Carlo"] = write_plan(folder, 5, 10, "options.monte_carlo = true")
+    for name, plan in plans.items():
+        text = plan.read_text()
+        plan.write_text(f"replicates = 500\n{text}")
+        replicates = round(500 * 0.1 / time_call(bare_loop(opened(plan), 1)))
+        plan.write_text(f"replicates = {replicates}\n{text}")
+        ours, loop = in_turns(functools.partial(sweep, plan), bare_loop(opened(plan), 50))
+        work = f"sweep: 50 {name} scenarios of 0.1 s, after start-up"
+        yield Measurement(work, "a bare loop", ours, loop, ours / loop, at_most=1.1)
 
 
 def tasks(folder: Path) -> Iterator[Measurement]:
     """The same scenarios in many tasks and in few. Dask's workers' own time is not counted."""
-    many, few = (write_plan(folder, 20, more=f"runs_per_task = {size}") for size in (1, 1000))
+    many, few = (write_plan(folder, 4, more=f"runs_per_task = {size}") for size in (1, 200))
 
     def cost(place: str, workers: Workers) -> Measurement:
         slow, quick = in_turns(lambda: sweep(many, workers), lambda: sweep(few, workers), rounds=2)
-        remark = f"{(slow - quick) / 1998 * 1000:.2f} ms a task"
-        work = f"sweep: 2,000 tasks {place}"
+        remark = f"{(slow - quick) / 398 * 1000:.2f} ms a task"
+        work = f"sweep: 400 tasks {place}"
         return Measurement(work, "2 tasks", slow, quick, slow / quick, remark=remark)
 
     yield cost("through the folder", Threads(1))

@@ -12,9 +12,11 @@ from simsuite.studies.sweep.study import Study, Survey
 MAX_TASKS = 100_000
 
 _USUAL_TASKS = 128
-_FEWEST_TASKS = 32  # so that even a quick sweep can be shared out
-_FEWEST_RUNS = 64  # in a task, if they are quick: saving one costs about a millisecond
-_MOST_CHUNKS = 200  # a chunk takes a few hundredths of a second, or one replicate
+_FEWEST_TASKS = 16  # so that even a quick sweep can be shared out
+# A model's chunk takes a few hundredths of a second, or is one replicate of any length.
+_FEWEST_CHUNKS = 32  # in a task, whose own cost is a few milliseconds
+_MOST_CHUNKS = 200
+_SMALLEST_PART = 64  # replicates; a part of a scenario repeats its set-up
 _MOST_RUNS = 20_000
 _MOST_TABLE_BYTES = 100e6
 
@@ -71,22 +73,23 @@ def plan_layout(source: PlanFile, study: Study, found: Survey) -> Layout:
     if (need := simulation.footprint().memory) > (usable := usable_memory() or need):
         message = f"a scenario needs about {in_units(need)} of memory, and {in_units(usable)}"
         raise InputError.at(source.place(), f"{message} may be used.")
-    size = source.plan.runs_per_task
-    if size is None:
-        chunk = _chunk_size(simulation)
-        least = min(chunk, _FEWEST_RUNS)
-        size = max(_divided(runs, _USUAL_TASKS), min(least, runs // _FEWEST_TASKS))
-        size = min(max(size, min(least, replicates)), _MOST_CHUNKS * chunk, _MOST_RUNS)
-        if study.tables:
-            per_run = simulation.footprint().disk / replicates
-            size = min(size, max(1, int(_MOST_TABLE_BYTES / max(per_run, 1))))
-        size = max(size, _divided(2 * runs, MAX_TASKS))
+    size = source.plan.runs_per_task or _usual_size(simulation, runs, bool(study.tables))
     divisible = size < replicates and not simulation.sequential and _by_replicate(study, found)
     layout = cut(scenarios, replicates, size, divisible)
     if layout.tasks > MAX_TASKS:
         message = f"this makes {layout.tasks:,} tasks; the limit is {MAX_TASKS:,}. Raise it."
         raise InputError.at(source.place("runs_per_task"), message)
     return layout
+
+
+def _usual_size(simulation: Simulation[Any, Any], runs: int, keeps_tables: bool) -> int:
+    chunk, replicates = _chunk_size(simulation), len(simulation.job.replicates)
+    worth_saving = min(_FEWEST_CHUNKS * chunk, runs // _FEWEST_TASKS) if chunk > 1 else 1
+    size = max(_divided(runs, _USUAL_TASKS), worth_saving, min(chunk, _SMALLEST_PART, replicates))
+    size = min(size, _MOST_CHUNKS * chunk, _MOST_RUNS)
+    if keeps_tables:
+        size = min(size, int(_MOST_TABLE_BYTES * replicates / max(simulation.footprint().disk, 1)))
+    return max(size, _divided(2 * runs, MAX_TASKS))
 
 
 def _chunk_size(simulation: Simulation[Any, Any]) -> int:

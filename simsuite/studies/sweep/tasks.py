@@ -1,5 +1,6 @@
 """Running one task. This is all that a thread, a shard or a Dask worker does."""
 
+import functools
 import threading
 from collections.abc import Collection
 from itertools import islice
@@ -20,6 +21,7 @@ from simsuite.studies.sweep.task_file import Failure, TaskReport, pack
 
 _FATAL = "every worker that took it died. Is memory short?"
 _BLOCK = 32  # scenarios made at a time: staying with one kind of work suits the processor's caches
+_usable_memory = functools.cache(usable_memory)  # it reads files
 
 
 class Work(NamedTuple):
@@ -61,7 +63,7 @@ def run_task(
 class _TaskRun:
     def __init__(self, work: Work, number: int, threads: int, stop: threading.Event) -> None:
         self.work, self.study, self.task = work, work.study, work.layout.task(number)
-        self.threads, self.stop, self.memory = threads, stop, usable_memory()
+        self.threads, self.stop, self.memory = threads, stop, _usable_memory()
         self.failures: list[Failure] = []
         self.warnings: dict[str, None] = {}
         self.summaries: list[Any] = []

@@ -64,7 +64,7 @@ def test_one_scenario_with_many_replicates_is_shared_out(plan, command):
     path = plan("replicates = 3000")
     command("sweep", path, "-o", "out", "--shard", "1/2")
     done, _, missing = counts(command, path)
-    assert min(done, missing) > 30
+    assert min(done, missing) >= 8
     single = simsuite.run(simsuite.load("sir", "in/sir.csv"), replicates=3000).summary
     pd.testing.assert_frame_equal(simsuite.sweep(path, "out").drop(columns="scenario"), single)
 
