@@ -100,6 +100,7 @@ class _Models(click.Group):
 
 command = _Models(
     "fit",
+    options_metavar="",
     subcommand_metavar="MODEL INPUT --observed FILE [OPTIONS]",
     help="Calibrate a model to observed data. The result is an input, with intervals and a "
     "report beside it. `simsuite fit MODEL --help` lists the options.",

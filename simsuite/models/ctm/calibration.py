@@ -44,14 +44,13 @@ class CtmCalibration(Calibration[CtmScenario]):
         return FIRST_DAY, FIRST_DAY + self.scenario.days - 1
 
     def unknowns(self, data: Observations) -> list[Unknown]:
-        """Months before the data share one R0: only the state that they lead to can be seen."""
-        starts = month_starts(self.scenario.months)
+        starts, months = month_starts(self.scenario.months), self.scenario.months
         days = (data.dates[[0, -1]] - FIRST_DAY).astype(int)
         # A month's R0 first shows in the counts of its second day.
-        first, last = np.searchsorted(starts, days).clip(1, self.scenario.months) - 1
-        periods = [range(first)] * bool(first) + [range(m, m + 1) for m in range(first, last + 1)]
+        first, last = np.searchsorted(starts, days + np.array([1, 0])).clip(1, months) - 1
         groups = [(name,) for name in _BOTH_R0] if self._apart else [_BOTH_R0]
-        unknowns = [self._r0(names, months) for names in groups for months in periods]
+        unknowns = [_factor_on_r0_before(first)] if first else []
+        unknowns += [self._r0(names, month) for names in groups for month in range(first, last + 1)]
         if "deceased" in data.names:
             rates = tuple(("death_rate", age, case) for age in layout.AGES for case in layout.CASES)
             meaning = "Factor on all death rates"
@@ -59,16 +58,15 @@ class CtmCalibration(Calibration[CtmScenario]):
             unknowns.append(factor._replace(likely=(0.3, 3)))
         return unknowns
 
-    def _r0(self, names: Sequence[str], months: range) -> Unknown:
+    def _r0(self, names: Sequence[str], month: int) -> Unknown:
         stem = "r0" if len(names) > 1 else names[0]
-        ends = sorted({months[0], months[-1]})
         whose = f" of {stem.removeprefix('r0_')} cases" * (len(names) == 1)
         return Unknown(
-            f"{stem}.{'-'.join(map(str, ends))}",
-            tuple((name, month) for name in names for month in months),
+            f"{stem}.{month}",
+            tuple((name, month) for name in names),
             *_R0_RANGE,
-            start=float(np.mean([getattr(self.scenario, names[0])[month] for month in months])),
-            description=f"R0{whose}, {' to '.join(map(month_label, ends))}",
+            start=getattr(self.scenario, names[0])[month],
+            description=f"R0{whose}, {month_label(month)}",
             likely=_LIKELY_R0,
             sequence=stem,
         )
@@ -106,6 +104,13 @@ class CtmCalibration(Calibration[CtmScenario]):
         with tempfile.TemporaryDirectory() as folder:
             write_workbook(path := Path(folder, self.input_name), scenario)
             return {self.input_name: path.read_bytes()}
+
+
+def _factor_on_r0_before(first: int) -> Unknown:
+    """Of the months before the data, only the state that they lead to can be seen."""
+    at = tuple((name, month) for name in _BOTH_R0 for month in range(first))
+    meaning = f"Factor on R0 before {month_label(first)}"
+    return Unknown("earlier_r0*", at, 0.25, 4, 1, meaning, scales=True, likely=(0.9, 1.1))
 
 
 def _positions(solver: Solver, location: Location) -> list[int]:

@@ -76,6 +76,7 @@ def fit(
             [f"{each.name}{'*' * each.scales}={each.value}" for each in changes],
             None if out is None else Path(out),
             threads,
+            temporary_data=hasattr(observed, "to_csv"),
         )
         results = Fitter(order).run()
     for message in results.warnings:

@@ -35,6 +35,7 @@ class Order:
     out: Path | None = None
     threads: int | None = None
     report: bool = True
+    temporary_data: bool = False  # the observed files go on the record without their folder
 
 
 class Fitter:
@@ -55,6 +56,9 @@ class Fitter:
         self.calibration = model.calibration(order.scenario, order.observed, order.options)
         self.problem = Problem(self.calibration, order.settings)
         self.inputs = self.calibration.scenario.origin.files | self.calibration.files
+        self._recorded = {
+            str(p): p.name if order.temporary_data else str(p) for p in order.observed
+        }
         self.notes, self.warnings = self.problem.notes, self.problem.warnings
         self.steps = order.settings.starts + order.settings.resamples
 
@@ -87,7 +91,8 @@ class Fitter:
             manifest.model_dump_json(indent=2).encode() + b"\n"
         )
         scenario = settle(found.scenario)
-        record = folder.record_of(scenario, self.inputs, self.warnings, self.notes)
+        inputs = {self._recorded.get(path, path): sha256 for path, sha256 in self.inputs.items()}
+        record = folder.record_of(scenario, inputs, self.warnings, self.notes)
         if self.order.report:
             self._write_report(staging, manifest, record, scenario)
         files, warnings = folder.commit(staging, record, manifest.fitted_input)
@@ -112,7 +117,7 @@ class Fitter:
         return folder.Manifest(
             fit_format_version=folder.FIT_FORMAT_VERSION,
             model=order.scenario.model,
-            observed=[str(path) for path in order.observed],
+            observed=list(self._recorded.values()),
             overrides=list(order.overrides),
             options={**order.scenario.origin.options, **order.options},
             settings=order.settings,

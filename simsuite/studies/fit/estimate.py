@@ -54,6 +54,7 @@ def estimate(problem: Problem, workers: Workers) -> Estimate:
     found = over_whole_numbers(objective, found, workers)
     (best,) = workers.map(lambda s: objective.minimum_near(s.point, EXACT), found[:1], False)
 
+    best = best._replace(point=best.point.round(14))  # onto a bound that it all but touches
     space = objective.space
     intervals = no_intervals(problem, len(space.unknowns))
     if settings.resamples:

@@ -147,11 +147,11 @@ class _Descent:
         objective, best, counts = self._objective, self.best, len(self._objective.counts)
         moving = ~self._beyond[self._real] if self._met_bound else slice(None)
         change, penalties = objective.derivatives(best, self._real[moving])
-        rows = np.zeros((len(self._real) + 1, len(self._residuals)))
-        rows[0] = self._residuals
         change *= objective.loss.slopes(
             best.curves[objective.used], objective.counts, self._residuals[:counts]
         )
+        rows = np.zeros((len(self._real) + 1, len(self._residuals)))
+        rows[0] = self._residuals
         rows[1:][moving, :counts] = change
         if penalties is not None:
             rows[1:][moving, counts:] = penalties

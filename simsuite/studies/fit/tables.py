@@ -11,7 +11,7 @@ from simsuite.studies.fit.problem import Problem
 NOT_DETERMINED = "not determined"
 FITTED, HELD_OUT, ALL_SERIES = "fitted", "held out", "overall"
 
-_ON_BOUND = 1e-4  # of the range
+_ON_BOUND = 1e-8  # of the range
 _VAGUE_SHARE, _VAGUE_RATIO = 1 / 3, 10
 
 

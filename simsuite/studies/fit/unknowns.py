@@ -111,7 +111,9 @@ def _unknown(scenario: Scenario, name: str, scales: bool) -> Unknown:
     found = scenario.locate(scenario, name)
     values = dict(leaf for at in found for leaf in _leaves(value_at(scenario, at), at))
     kinds = {_kind(value) for value in values.values()}
-    if len(kinds) != 1 or None in kinds or (scales and kinds != {"real"}):
+    if len(kinds) > 1:
+        raise LookupError("this is a group of values of several kinds. Name one of them.")
+    if not kinds or None in kinds or (scales and kinds != {"real"}):
         what = "real numbers can be scaled" if scales else "numbers and dates can be fitted"
         raise LookupError(f"only {what}; this is {quote(next(iter(values.values()), None))}.")
     start = np.mean([np.mean(_number(value)) for value in values.values()])

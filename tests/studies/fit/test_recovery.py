@@ -129,12 +129,12 @@ def test_strong_smoothing_gives_one_r0_for_all_months():
     assert np.ptp(found) < 0.01
 
 
-def test_set_values_are_not_fitted_and_months_before_the_data_share_one():
+def test_set_values_are_not_fitted_and_months_before_the_data_share_a_factor():
     case = simulated.ctm()
     fixed = {"r0.5": 1.05, "r0_asymptomatic.6": 1.3}
     dates = {"first": "2020-06-10", "last": "2020-10-01"}
     fit = simsuite.fit(case.start, case.observed(case.curves), fixed=fixed, **dates, **QUICK)
-    assert list(values(fit).index) == ["r0.0-2", "r0.3", "r0.4", "r0_symptomatic.6"]
+    assert list(values(fit).index) == ["earlier_r0*", "r0.3", "r0.4", "r0_symptomatic.6"]
     assert (fit.scenario.r0_symptomatic[5], fit.scenario.r0_asymptomatic[6]) == (1.05, 1.3)
 
 
