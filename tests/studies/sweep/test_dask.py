@@ -27,15 +27,17 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 @pytest.fixture
 def scheduler(start, wait_for, tmp_path):
-    """Starts one, with two workers in a folder from which no path of the plan leads anywhere."""
+    """Starts one, with workers in a folder from which no path of the plan leads anywhere."""
 
-    def launch(*flags, **variables):
+    def launch(count, *flags, **variables):
         file, away = tmp_path / "scheduler.json", tmp_path / "away"
         away.mkdir()
         shared = [*LOOPBACK, "--scheduler-file", file, *flags]
         start("dask", "scheduler", "--port", 0, *shared, cwd=away, **variables)
         own = ["--no-nanny", "--nthreads", 1, "--preload", toy.__name__]
-        workers = [start("dask", "worker", *own, *shared, cwd=away, **variables) for _ in range(2)]
+        workers = [
+            start("dask", "worker", *own, *shared, cwd=away, **variables) for _ in range(count)
+        ]
         wait_for(lambda: file.exists() and file.read_text().endswith("}"))
         return json.loads(file.read_text())["address"], {worker.pid: worker for worker in workers}
 
@@ -44,7 +46,7 @@ def scheduler(start, wait_for, tmp_path):
 
 def test_a_worker_killed_midway_loses_nothing(plan, command, scheduler, wait_for, monkeypatch):
     path, hanging = plan(PLAN), Path("hanging").absolute()
-    address, workers = scheduler(TROUBLE=str(hanging))
+    address, workers = scheduler(2, TROUBLE=str(hanging))
     serial = simsuite.sweep(path, "serial", threads=1)
     with ThreadPoolExecutor(1) as pool:
         result = pool.submit(simsuite.sweep, path, "out", dask=address)
@@ -98,7 +100,7 @@ def test_a_scheduler_is_reached_over_tls(plan, command, scheduler):
     request = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=test"]
     subprocess.run([*request, "-out", cert, "-keyout", key], check=True, capture_output=True)
     files = ["--tls-ca-file", cert, "--tls-cert", cert, "--tls-key", key]
-    address, _ = scheduler("--protocol", "tls", *files)
+    address, _ = scheduler(1, "--protocol", "tls", *files)
     options = [f"tls_ca_file={cert}", f"tls_client_cert={cert}", f"tls_client_key={key}"]
     flags = [word for option in options for word in ("--dask-option", option)]
     assert address.startswith("tls://")

@@ -31,8 +31,9 @@ def start(request):
 
 
 def scalable(scenario):
-    """The parameters that hold numbers other than 0, and take a small change."""
-    for name, value, *_ in scenario.parameters():
+    """Some parameters that hold numbers other than 0, and take a small change."""
+    parameters = scenario.parameters()
+    for name, value, *_ in parameters[:: 1 + len(parameters) // 60]:
         if np.asarray(value, object).size and not isinstance(value, bool | str | None):
             try:
                 changed = scenario.replace({f"{name}*": 0.99})

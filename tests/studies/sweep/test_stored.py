@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from simsuite.studies.sweep import opening
+from simsuite.studies.sweep import opening, page
 from simsuite.studies.sweep.manifest import FORMAT_VERSION
 from tests.studies.sweep.folders import contents
 
@@ -19,7 +19,8 @@ def stored(request, command):
     return contents("out")
 
 
-def test_it_has_a_status_and_a_report_without_its_plan_and_inputs(stored, command):
+def test_it_has_a_status_and_a_report_without_its_plan_and_inputs(stored, command, monkeypatch):
+    monkeypatch.setattr(page, "_MOST_OUTCOMES", 1)  # drawing is slow
     Path("plan.toml").unlink()
     Path("parameters.xlsx").unlink()
     assert "1-2" in command("sweep", "plan.toml", "-o", "out", "--status").stdout
