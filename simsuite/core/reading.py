@@ -1,6 +1,9 @@
 """What a reader hands over: plain data, and the place that each value came from."""
 
+import contextlib
 import hashlib
+import os
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -17,6 +20,26 @@ Place = str | Callable[[Location], str]
 
 def dotted(location: Location) -> str:
     return ".".join(map(str, location))
+
+
+def on_disk(path: Path) -> Path:
+    """The path or, if there is none, the only one that differs in letter case or stray blanks.
+
+    Names that worked on Windows or macOS then work on Linux too.
+    """
+
+    def plain(entry: Path) -> list[str]:
+        parts = (entry.stem, entry.suffix)
+        return [unicodedata.normalize("NFKC", part).casefold().strip() for part in parts]
+
+    if os.path.lexists(path) or path.parent == path:
+        return path
+    with contextlib.suppress(OSError, ValueError):
+        (found,) = (
+            entry for entry in on_disk(path.parent).iterdir() if plain(entry) == plain(path)
+        )
+        return found
+    return path
 
 
 @dataclass
@@ -53,7 +76,8 @@ class Reading:
 
     def read_bytes(self, path: Path) -> bytes:
         """The content of an input file, which is thereby put on the run's record."""
-        if path.is_dir():
+        path = on_disk(path)
+        if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises where access is denied
             raise InputError.at(path, "this is a folder; a file is needed here.")
         try:
             with path.open("rb") as file:

@@ -1,5 +1,6 @@
 """Rows of cells, from a CSV file or a worksheet alike."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -10,12 +11,22 @@ from simsuite.formats.text import fold
 from simsuite.formats.values import AmbiguousNumberError, DecimalMark, parse_number
 
 _ROWS_SEARCHED_FOR_HEADER = 20
+_BARE_NUMBER = re.compile(r"[-+]?\d[\d.eE+-]*%?")
 
 
 class Unusable(NamedTuple):
     """A cell that has no value to give, and why."""
 
     reason: str
+
+
+class Percentage(float):
+    """A number that its cell shows in percent: 0.5 where the user sees 50%."""
+
+
+def in_percent(cell: Any) -> bool:
+    """Whether the user sees a percent sign, be the cell a number or text."""
+    return isinstance(cell, Percentage) or (isinstance(cell, str) and cell.endswith("%"))
 
 
 class Row(NamedTuple):
@@ -61,6 +72,8 @@ class Sheet:
     def number(self, row: Row, column: int, reading: Reading, place: str | None = None) -> Any:
         """A cell as a number. Other content comes back as text, for validation to name."""
         cell = row.cell(column)
+        if isinstance(cell, float):
+            return float(cell)
         try:
             if isinstance(cell, Unusable):
                 reason = cell.reason
@@ -103,4 +116,20 @@ class Sheet:
         if problems:
             raise InputError(problems)
         below = [row for row in self.rows if row.number > header.number]
-        return columns, [row for row in below if any(row.cell(c) != "" for c in columns.values())]
+        rows = [row for row in below if any(row.cell(c) != "" for c in columns.values())]
+        self.check_widths(header, rows)
+        return columns, rows
+
+    def check_widths(self, header: Row, rows: Sequence[Row]) -> None:
+        """Refuse a number past the header's end, where an unquoted 1,234 or 0,5 has pushed it."""
+        width = len(header.cells)
+        message = (
+            "this row has a number beyond the last column. Write numbers without commas, or in "
+            "quotes, and give each column a header."
+        )
+        if problems := [
+            Problem(self.place(row), message)
+            for row in rows
+            if any(_BARE_NUMBER.fullmatch(str(cell)) for cell in row.cells[width:])
+        ]:
+            raise InputError(problems)

@@ -1,11 +1,13 @@
 """Text files in whatever encoding and with whatever line ends they were saved."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
-from simsuite.core.errors import InputError
+from simsuite.core.errors import InputError, quote
 from simsuite.core.reading import Reading
+from simsuite.formats.code_pages import decode_mixed, guess_code_page
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,28 +16,30 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_text(path: Path, reading: Reading) -> str:
     """The file's text, with LF line ends."""
     content = reading.read_bytes(path)
-    if content.startswith(_WORKBOOK_MARKS):
+    if content.startswith(WORKBOOK_MARKS):
         raise InputError.at(path, "this is a workbook or an archive; a text file is needed here.")
     encoding = _marked_encoding(content)
     try:
-        text, guessed = content.decode(encoding or "utf-8"), False
+        text, guessed = content.decode(encoding or "utf-8"), None
     except UnicodeDecodeError as error:
         if encoding:
             message = f"byte {error.start} is not {error.encoding} text. Is the file cut?"
             raise InputError.at(path, message) from None
-        encoding = _guess_code_page(content)
-        text, guessed = content.decode(encoding, errors="replace"), True
+        text, guessed = _decode_by_guess(content)
     if "\0" in text:
         raise InputError.at(path, "this is a binary file; a text file is needed here.")
     if guessed:
-        message = f"not UTF-8, so read as {encoding}. If names look wrong, save it as UTF-8."
+        word = re.search(r"[A-Za-z]{0,20}[^\0-\x7f]+\w*", text[: 1 << 20])
+        example = f", as in {quote(word[0])}" if word else ""
+        message = (
+            f"not UTF-8, so read as {guessed}{example}. If names look wrong, save it as UTF-8."
+        )
         reading.warn(path, message)
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
@@ -45,7 +49,7 @@ def sniff_encoding(start: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:
-        return _marked_encoding(start) or _guess_code_page(start)
+        return _marked_encoding(start) or guess_code_page(start)
     return _marked_encoding(start) or "utf-8"
 
 
@@ -60,16 +64,11 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def _guess_code_page(content: bytes) -> str:
-    """Western, unless whole words are beyond ASCII: a few accents are too little to guess from."""
-    beyond = bytes(byte > 127 for byte in range(256))
-    if b"\1\1\1\1" not in content.translate(beyond):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    lines = b"\n".join(line for line in content[: 1 << 20].splitlines() if not line.isascii())
-    best = from_bytes(lines, cp_isolation=["cp1252", *_CODE_PAGES]).best()
-    return best.encoding if best else "cp1252"
+def _decode_by_guess(content: bytes) -> tuple[str, str]:
+    if (mixed := decode_mixed(content)) is not None:
+        return mixed, "UTF-8 mixed with cp1252"
+    encoding = guess_code_page(content)
+    return content.decode(encoding, errors="replace"), encoding
 
 
 def fold(name: object) -> str:

@@ -12,8 +12,11 @@ from simsuite.formats.text import fold
 # doubt; "unknown" where both are.
 DecimalMark = Literal[".", ",", "usual", "unknown"]
 
-_SWITCHES = dict.fromkeys(("yes", "y", "true", "on", "1"), True)
-_SWITCHES |= dict.fromkeys(("no", "n", "false", "off", "0"), False)
+# Excel rewrites a typed TRUE or FALSE in its own language when it saves a CSV file.
+_TRUE = "true wahr vrai verdadero verdadeiro vero waar sant sand prawda истина"
+_FALSE = "false falsch faux falso onwaar falskt falsk fałsz ложь"
+_SWITCHES = dict.fromkeys(("yes", "y", "on", "1", *_TRUE.split()), True)
+_SWITCHES |= dict.fromkeys(("no", "n", "off", "0", *_FALSE.split()), False)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _SEPARATORS: dict[DecimalMark, str] = {".": "[, '’]", ",": "[. '’]"}  # of thousands
 _FORMS: dict[DecimalMark, re.Pattern[str]] = {

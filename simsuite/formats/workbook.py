@@ -1,8 +1,10 @@
 """Reading workbooks: .xlsx, .xlsm, .xls and .ods, with formulas by their stored values."""
 
+import contextlib
 import io
 import zipfile
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +13,11 @@ from python_calamine import CalamineError, CalamineWorkbook
 from simsuite.core.errors import InputError, suggest
 from simsuite.core.limits import MAX_UNPACKED_BYTES
 from simsuite.core.reading import Reading
-from simsuite.formats.sheet import Row, Sheet, Unusable
-from simsuite.formats.text import fold
+from simsuite.formats.sheet import Percentage, Row, Sheet, Unusable, column_letters
+from simsuite.formats.survey import Survey
+from simsuite.formats.survey_xlsx import XlsxParts
+from simsuite.formats.text import WORKBOOK_MARKS, fold
 from simsuite.formats.values import decimal_mark
-from simsuite.formats.worksheet_xml import corner_beyond, elements, unusable_cells
 
 MAX_CELLS = 20_000_000  # in the rectangle from A1 to a sheet's last value
 
@@ -28,6 +31,7 @@ _DAMAGE = (
     RuntimeError,
     ValueError,
 )
+_NO_WORKBOOK = "this is not a whole, unencrypted workbook (.xlsx, .xlsm, .xls or .ods)."
 
 
 class Workbook:
@@ -36,21 +40,38 @@ class Workbook:
     def __init__(self, path: Path, reading: Reading) -> None:
         self.path = path
         content = reading.read_bytes(path)
-        try:
-            self._archive = zipfile.ZipFile(io.BytesIO(content)) if content[:2] == b"PK" else None
-            members = self._archive.infolist() if self._archive else []
-            if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
-                raise InputError.at(path, f"it unpacks to over {MAX_UNPACKED_BYTES >> 20} MiB.")
+        if not content.startswith(WORKBOOK_MARKS):
+            raise InputError.at(path, _NO_WORKBOOK)
+        self._xlsx: XlsxParts | None = None
+        with _damage_refused(path, _NO_WORKBOOK):
+            self._surveys = self._survey_at_once(content)
+            for name, survey in self._surveys.items():
+                self._check_extent(name, survey)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        except InputError:
-            raise
-        except _DAMAGE:
-            message = "this is not a whole, unencrypted workbook (.xlsx, .xlsm, .xls or .ods)."
-            raise InputError.at(path, message) from None
         self.names: list[str] = self._book.sheet_names
 
+    def _survey_at_once(self, content: bytes) -> dict[str, Survey]:
+        """Of .xls and .ods files, whose sheets calamine loads all together."""
+        if not content.startswith(b"PK"):
+            from simsuite.formats.survey_xls import survey_xls
+
+            return survey_xls(content)
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError.at(self.path, f"it unpacks to over {MAX_UNPACKED_BYTES >> 20} MiB.")
+        if "xl/workbook.bin" in archive.NameToInfo:
+            raise InputError.at(self.path, "this is a binary workbook (.xlsb); save it as .xlsx.")
+        if "content.xml" in archive.NameToInfo:
+            from simsuite.formats.survey_ods import survey_ods
+
+            return survey_ods(archive.read("content.xml"), MAX_CELLS)
+        self._xlsx = XlsxParts(archive)
+        return {}
+
     def find(self, name: str) -> Sheet | None:
-        return next((self._read(own) for own in self.names if fold(own) == fold(name)), None)
+        """Sheets may differ by a stray blank alone; then the one that is spelt so is meant."""
+        alike = [own for own in self.names if fold(own) == fold(name)]
+        return self._read(name if name in alike else alike[0]) if alike else None
 
     def sheet(self, name: str) -> Sheet:
         if (sheet := self.find(name)) is None:
@@ -59,21 +80,20 @@ class Workbook:
         return sheet
 
     def _read(self, name: str) -> Sheet:
-        try:
-            xml = self._sheet_xml(name)
-            self._check_extent(name, xml)
+        with _damage_refused(f"{self.path}, sheet {name}", "it is damaged."):
+            survey = self._xlsx.survey(name) if self._xlsx else self._surveys.get(name, Survey())
+            self._check_extent(name, survey)
             cells = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            unusable = unusable_cells(xml, self._part("xl/workbook.xml"))
-        except InputError:
-            raise
-        except _DAMAGE as error:
-            raise InputError.at(f"{self.path}, sheet {name}", f"it is damaged ({error}).") from None
         rows: dict[int, list[Any]] = {
             number: [cell.strip() if isinstance(cell, str) else cell for cell in row]
             for number, row in enumerate(cells, 1)
             if row.count("") < len(row)
         }
-        for number, column, reason in unusable:
+        for number, column in survey.percentages:
+            row = rows.get(number, [])
+            if column < len(row) and type(row[column]) in (int, float):
+                row[column] = Percentage(row[column])
+        for number, column, reason in survey.unusable:
             row = rows.setdefault(number, [])
             row += [""] * (column + 1 - len(row))
             row[column] = Unusable(reason)
@@ -81,26 +101,23 @@ class Workbook:
         texts = {cell for row in filled for cell in row.cells if isinstance(cell, str)}
         return Sheet(str(self.path), name, filled, decimal_mark(texts, "usual"))
 
-    def _check_extent(self, name: str, xml: bytes) -> None:
+    def _check_extent(self, name: str, survey: Survey) -> None:
         """calamine fills in the whole rectangle, so one far cell could take all the memory."""
-        if corner := corner_beyond(xml, MAX_CELLS):
+        if survey.rows * survey.columns > MAX_CELLS:
             message = (
-                f"its values reach out to {corner}, which makes over {MAX_CELLS:,} cells. "
-                "Clear what lies far from the table."
+                f"its values reach out to {column_letters(survey.columns - 1)}{survey.rows}, "
+                f"which makes over {MAX_CELLS:,} cells. Clear what lies far from the table."
             )
             raise InputError.at(f"{self.path}, sheet {name}", message)
 
-    def _part(self, name: str) -> bytes:
-        return (
-            self._archive.read(name) if self._archive and name in self._archive.NameToInfo else b""
-        )
 
-    def _sheet_xml(self, name: str) -> bytes:
-        """Empty if the workbook is not of the .xlsx kind."""
-        sheets = elements(self._part("xl/workbook.xml"), "sheet")
-        link = next((sheet.get("id") for sheet in sheets if sheet.get("name") == name), None)
-        for each in elements(self._part("xl/_rels/workbook.xml.rels"), "Relationship"):
-            if each.get("Id") == link:
-                target = each.get("Target", "")
-                return self._part(target[1:] if target.startswith("/") else f"xl/{target}")
-        return b""
+@contextlib.contextmanager
+def _damage_refused(place: object, message: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except BaseException as error:  # a panic in calamine is no Exception, and cannot be imported
+        if isinstance(error, _DAMAGE) or type(error).__name__ == "PanicException":
+            raise InputError.at(place, message) from None
+        raise

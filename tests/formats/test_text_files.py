@@ -6,7 +6,7 @@ from simsuite.core.errors import InputError
 from simsuite.core.reading import Reading
 from simsuite.formats.delimited import read_delimited
 from simsuite.formats.safe_text import csv_field, file_name, terminal_text
-from simsuite.formats.values import AmbiguousNumberError, parse_number
+from simsuite.formats.values import AmbiguousNumberError, parse_number, parse_switch
 
 
 def read(tmp_path, content):
@@ -74,3 +74,73 @@ def test_text_stays_text(text):
     assert name.partition(".")[0].upper() not in ("CON", "NUL")
     assert not csv_field(text).strip('" ').startswith(("=", "@")) or text.startswith('"')
     assert "\x1b" not in terminal_text(text)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        ("cp1252", "São Tomé"),
+        ("cp1252", "L’Haÿ – Œuvre"),
+        ("cp1250", "Białystok"),
+        ("mac_roman", "Région"),
+        ("cp850", "Zürich"),
+        ("cp1251", "Московская область"),
+        ("cp932", "東京都の病院"),
+        ("gbk", "北京市"),
+        ("cp949", "서울특별시"),
+    ],
+)
+def test_a_code_page_is_guessed_and_the_guess_is_shown(tmp_path, encoding, name):
+    (tmp_path / "in.csv").write_bytes(f"name,n\n{name},1\n".encode(encoding))
+    reading = Reading()
+    assert read_delimited(tmp_path / "in.csv", reading).rows[1].cells == [name, "1"]
+    assert f'read as {encoding}, as in "{name[0]}' in reading.warnings[0]
+
+
+def test_one_letter_from_another_editor_does_not_garble_the_rest(tmp_path):
+    content = "Zürich,Kraków\n".encode() + "Orléans,x\n".encode("cp1252")
+    cells = [row.cells for row in read(tmp_path, content).rows]
+    assert cells == [["Zürich", "Kraków"], ["Orléans", "x"]]
+
+
+def test_a_quote_left_open_does_not_swallow_the_rows_below(tmp_path):
+    with pytest.raises(InputError, match="row 2: a quote opens here"):
+        read(tmp_path, b'day,n,note\n1,5,"about\n2,6,\n3,7,\n')
+
+
+@pytest.mark.parametrize(("note", "warned"), [('"\n2,6,\n3,7,"', True), ('"so\n2 of, 3"', False)])
+def test_ditto_marks_do_not_swallow_the_rows_between_them(tmp_path, note, warned):
+    (tmp_path / "in.csv").write_text(f"day,n,note\n1,5,{note}\n")
+    reading = Reading()
+    read_delimited(tmp_path / "in.csv", reading)
+    assert any("lines 2 to 4" in warning for warning in reading.warnings) == warned
+
+
+@pytest.mark.parametrize("row", ["2,1,234", "2,0,5"])
+def test_a_comma_in_an_unquoted_number_does_not_cut_it_short(tmp_path, row):
+    sheet = read(tmp_path, f"day,n\n1,7,a remark\n{row}\n".encode())
+    with pytest.raises(InputError, match=r"^[^\n]*row 3: this row has a number beyond"):
+        sheet.table({"n": ["n"]})
+
+
+@pytest.mark.parametrize(
+    ("limit", "said"),
+    [("MAX_LINES", "lines"), ("MAX_CSV_CELLS", "cells"), ("MAX_LINE_LETTERS", "a line")],
+)
+def test_a_table_past_a_limit_is_refused(tmp_path, monkeypatch, limit, said):
+    monkeypatch.setattr(f"simsuite.formats.delimited.{limit}", 3)
+    with pytest.raises(InputError, match=said):
+        read(tmp_path, b"a,b,c\n" * 4)
+
+
+def test_switches_as_excel_translates_them():
+    words = ["WAHR", " Faux", "FAŁSZ", "Yes", "vielleicht"]
+    assert list(map(parse_switch, words)) == [True, False, False, True, "vielleicht"]
+
+
+def test_a_name_that_windows_or_macos_would_find_is_found(tmp_path):
+    (tmp_path / "Donne\u0301es").mkdir()
+    (saved := tmp_path / "Donne\u0301es" / "INPUT .CSV").write_text("a,1")
+    reading = Reading()
+    assert read_delimited(tmp_path / "données" / "input.csv", reading).rows == [(1, ["a", "1"])]
+    assert saved.samefile(*reading.files)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simsuite.formats.worksheet_xml import elements
+from simsuite.formats.survey_xlsx import elements
 
 _ROW = re.compile(rb'<row\s(?:[^>]*\s)?r="(\d+)"')
 _CELL = re.compile(rb"<c\b[^>]*>")

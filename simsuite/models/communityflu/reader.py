@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from simsuite.core.errors import InputError, quote, suggest
 from simsuite.core.overrides import replaced, value_at
 from simsuite.core.reading import Location, Reading
-from simsuite.formats.sheet import Row, Sheet, Unusable
+from simsuite.formats.sheet import Row, Sheet, Unusable, in_percent
 from simsuite.formats.text import fold
 from simsuite.formats.values import parse_switch
 from simsuite.formats.workbook import Workbook
@@ -173,10 +173,11 @@ def _warn_of_stray_numbers(sheet: Sheet | None, lines: list[_Line], reading: Rea
 
 def _check_percentage(line: _Line, location: Location, reading: Reading) -> None:
     """Half of a visit, written as 50%, would be read as half a minute."""
-    if isinstance(line.cell, str) and line.cell.endswith("%"):
+    if in_percent(line.cell):
         declared = declaration(location)
         if declared.get("maximum", 1) > 1 and (unit := declared["unit"]):
-            reading.refuse(line.place, f"found {quote(line.cell)}; give a number of {unit}.")
+            shown = line.cell if isinstance(line.cell, str) else f"{100 * line.cell:g}%"
+            reading.refuse(line.place, f"found {quote(shown)}; give a number of {unit}.")
 
 
 def _unknown(label: str, screen: Screen) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from simsuite.core.errors import InputError, quote
 from simsuite.core.reading import Location, Reading
-from simsuite.formats.sheet import Row, Sheet, Unusable
+from simsuite.formats.sheet import Row, Sheet, Unusable, in_percent
 from simsuite.formats.text import fold
 from simsuite.formats.values import parse_number
 from simsuite.formats.workbook import Workbook
@@ -135,8 +135,9 @@ def _read_simulation_type(book: Workbook, reading: Reading) -> None:
         message = f'found {quote(kind.content)}; it must be "Deterministic" or "Monte Carlo".'
         reading.refuse(kind.place, message)
     for name, cell in cells.items():
-        if name == "variation" and str(cell.content).endswith("%"):
-            cell.row.cells[cell.column] = cell.content[:-1]  # its unit is percent
+        if name == "variation" and in_percent(given := cell.content):  # its unit is percent
+            shown = given[:-1] if isinstance(given, str) else round(100 * given, 12)
+            cell.row.cells[cell.column] = shown
         if cell.content != "":
             _take(cell, (name,), reading)
     if not monte_carlo and reading.data.get("variation") == 0:

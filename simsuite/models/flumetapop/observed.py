@@ -102,6 +102,7 @@ class _Table:
         self.keys = [_key(cell) for cell in self.header.cells]
         self.date = max(at for at, key in enumerate(self.keys) if key in _DATE)
         self.rows = self._dated_rows()
+        sheet.check_widths(header, self.rows)
         cells = [row.cell(self.date) for row in self.rows]
         self.dates = parse_dates(cells, lambda index: sheet.place(self.rows[index], self.date))
 

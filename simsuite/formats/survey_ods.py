@@ -1,0 +1,51 @@
+"""The survey of an OpenDocument spreadsheet."""
+
+import io
+from itertools import product
+from typing import Any
+
+from lxml import etree
+
+from simsuite.formats.survey import Survey
+
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
+_CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+
+
+def survey_ods(content_xml: bytes, most_cells: int) -> dict[str, Survey]:
+    """Raises ValueError if the XML is damaged."""
+    surveys, survey, row = {}, Survey(), 1
+    tags = (f"{_TABLE}table", f"{_TABLE}table-row")
+    try:
+        for _, element in etree.iterparse(
+            io.BytesIO(content_xml), tag=tags, resolve_entities=False
+        ):
+            if element.tag == tags[0]:
+                surveys[element.get(f"{_TABLE}name")] = survey
+                survey, row = Survey(), 1
+            else:
+                rows = range(row, row + int(element.get(f"{_TABLE}number-rows-repeated", 1)))
+                _survey_row(element, rows, survey, most_cells)
+                row = rows.stop
+            element.clear()
+    except etree.XMLSyntaxError as error:
+        raise ValueError(error) from None
+    return surveys
+
+
+def _survey_row(cells: Any, rows: range, survey: Survey, most_cells: int) -> None:
+    columns = range(0)
+    for cell in cells:
+        repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        columns = range(columns.stop, columns.stop + repeats)
+        if not (kind := cell.get(_CALC_TYPE) or cell.get(_TYPE)):
+            continue
+        survey.rows, survey.columns = rows.stop - 1, max(survey.columns, columns.stop)
+        if survey.rows * survey.columns > most_cells:
+            continue  # it will be refused
+        if kind == "percentage":
+            survey.percentages += product(rows, columns)
+        elif kind == "error":
+            for row, column in product(rows, columns):
+                survey.add_error(row, column, "".join(cell.itertext()))
