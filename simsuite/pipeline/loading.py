@@ -14,11 +14,12 @@ from simsuite.core.errors import InputError, Problem, quote, suggest
 from simsuite.core.model import Model, Option, Sample
 from simsuite.core.overrides import Override, Overrides, parse_overrides
 from simsuite.core.parameters import to_plain
-from simsuite.core.reading import Reading, dotted
+from simsuite.core.reading import Reading, dotted, on_disk
 from simsuite.core.record import RunRecord
 from simsuite.core.scenario import Scenario
 from simsuite.formats.text import read_text
-from simsuite.models import REGISTRY, get_model
+from simsuite.models import REGISTRY
+from simsuite.pipeline.misplaced import command_line, refuse_if_misplaced
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -33,12 +34,13 @@ def load_scenario(
         reading.data = to_plain(source, FieldInfo.from_annotation(model.scenario_type))
     else:
         reading.source = os.fspath(source)
-        path = Path(source)
-        if path.suffix.casefold() == ".json" and not path.is_dir():
-            _refuse_reader_options(given, "an earlier run's record")
-            _restore(model, path, reading)
-        else:
-            _read_native(model, path, reading)
+        try:
+            _read_file(model, on_disk(Path(source)), given, reading)
+        except OSError as error:
+            raise InputError.at(source, f"cannot be read ({error.strerror or error}).") from None
+        except MemoryError:
+            message = "this input is too large to read in the memory that may be used."
+            raise InputError.at(source, message) from None
     flags = [Override(o.sets, value, place=o.flag) for o, value in given.items() if o.sets]
     changes = [*flags, *parse_overrides(overrides)]
     scenario = model.scenario_type.from_reading(reading, changes)
@@ -100,31 +102,36 @@ def _refuse_reader_options(given: Mapping[Option, Any], source: str) -> None:
         raise InputError(problems)
 
 
-def _restore(model: Model[Any], path: Path, reading: Reading) -> None:
+def _read_file(
+    model: Model[Any], path: Path, given: Mapping[Option, Any], reading: Reading
+) -> None:
+    is_record = path.suffix.casefold() == ".json" and not path.is_dir()
+    if is_record:
+        _refuse_reader_options(given, "an earlier run's record")
     try:
-        record = read_record(path, reading)
-    except InputError:
-        if path.exists() and "run" not in path.stem and model.recognises(path.parent):
-            raise InputError.at(path, "this is one file of an input; name the folder.") from None
-        raise
+        if is_record:
+            _restore(model, path, reading)
+        else:
+            model.read(path, reading)
+    except InputError as error:
+        refuse_if_misplaced(model.name, path)
+        raise InputError(reading.problems + error.problems) from None
+    if reading.problems:
+        refuse_if_misplaced(model.name, path)
+
+
+def _restore(model: Model[Any], path: Path, reading: Reading) -> None:
+    record = read_record(path, reading)
     if record.model != model.name:
-        message = f"this is a run of {quote(record.model)}. Use: simsuite {record.model} {path}"
-        raise InputError.at(path, message)
+        use = f" Use: {command_line(record.model, path)}" if record.model in REGISTRY else ""
+        raise InputError.at(path, f"this is a run of {quote(record.model)}.{use}")
+    for name in ("seed", "replicates"):
+        if (outer := getattr(record, name)) != (used := record.parameters.get(name, outer)):
+            message = f'{outer} is ignored: the run takes the {quote(used)} under "parameters".'
+            reading.warn(f"{path}, {name}", message)
     reading.data = record.parameters
     reading.places[()] = lambda location: f"{path}, {dotted(('parameters', *location))}"
     reading.source, reading.clock = record.input, record.clock
     reading.tables = tuple(record.tables)
     reading.options = record.options | reading.options
     reading.changes = dict(record.changes)
-
-
-def _read_native(model: Model[Any], path: Path, reading: Reading) -> None:
-    try:
-        model.read(path, reading)
-    except InputError as error:
-        if path.exists() and not model.recognises(path):
-            for other in REGISTRY:
-                if other != model.name and get_model(other).recognises(path):
-                    message = f"this looks like an input of {other}. Use: simsuite {other} {path}"
-                    raise InputError.at(path, message) from None
-        raise InputError(reading.problems + error.problems) from None

@@ -14,9 +14,10 @@ from pydantic import ValidationError
 from simsuite.core.errors import InputError, quote
 from simsuite.core.limits import MAX_NESTING
 from simsuite.core.parameters import to_plain
-from simsuite.core.reading import Location, Reading, dotted
+from simsuite.core.reading import Location, Reading, dotted, on_disk
 from simsuite.core.validation import explain
 from simsuite.formats.text import fold, read_text
+from simsuite.pipeline.misplaced import refuse_if_misplaced
 from simsuite.studies.sweep.plan import STEP_KEYS, Named, Plan, Range
 
 MAX_PLAN_LETTERS = 8 << 20
@@ -48,9 +49,9 @@ def _place(path: Path | None, location: Location) -> str:
 
 
 def read_plan(source: PlanSource) -> PlanFile:
-    path = None if isinstance(source, Mapping) else Path(source)
+    path = None if isinstance(source, Mapping) else on_disk(Path(source))
     reading = Reading(places={(): lambda location: _place(path, location)})
-    given = _parse(read_text(path, reading), path) if path else source
+    given = _read(path, reading) if path else source
     data = _normalised(_plain(given, (), reading), reading)
     try:
         plan = Plan.model_validate(data)
@@ -60,6 +61,14 @@ def read_plan(source: PlanSource) -> PlanFile:
     if reading.problems:
         raise InputError(reading.problems)
     return PlanFile(plan, data, path, reading.warnings)
+
+
+def _read(path: Path, reading: Reading) -> dict[str, Any]:
+    try:
+        return _parse(read_text(path, reading), path)
+    except InputError:
+        refuse_if_misplaced("sweep", path)
+        raise
 
 
 def _parse(text: str, path: Path) -> dict[str, Any]:
