@@ -49,8 +49,11 @@ class Commands(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
-        from simsuite.cli.console import failures_explained
+        from simsuite.cli.console import failures_explained, prepare_streams
+        from simsuite.core.limits import spare_address_space
 
+        prepare_streams()
+        spare_address_space()
         with failures_explained():
             return super().invoke(ctx)
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import io
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -80,6 +81,18 @@ def failures_explained() -> Iterator[None]:
     except (RunError, OSError, MemoryError) as error:
         tell("Error", _advice(error))
         raise SystemExit(FAILED) from None
+    except RuntimeError as error:
+        if "can't start new thread" not in str(error):
+            raise
+        tell("Error", "the system allows no more threads. Ask for fewer --threads.")
+        raise SystemExit(FAILED) from None
+
+
+def prepare_streams() -> None:
+    """A name that a log file's code page lacks is escaped, and does not end the run."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def _advice(error: Exception) -> str:

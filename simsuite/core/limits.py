@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 MAX_FILE_BYTES = 128 << 20
@@ -12,28 +13,68 @@ MAX_REPLICATES = 10_000_000
 MAX_THREADS = 1024
 
 
+_M_ARENA_MAX = -8  # of glibc's mallopt
+_THREAD_STACK_BYTES = 8 << 20  # as Linux reserves by default
+
+
 def usable_cores() -> int:
     """The cores that this process may use, which on a cluster is not all that it can see."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limits = [cores or 1]
     granted = os.environ.get("SLURM_CPUS_PER_TASK", "")
     if granted.isdecimal() and int(granted) > 0:
-        return min(int(granted), cores or 1)
-    return cores or 1
+        limits.append(int(granted))
+    if cap := _address_space_cap():  # a quarter of it may go to the threads' stacks
+        limits.append(max(1, cap // 4 // _THREAD_STACK_BYTES))
+    return min(limits)
 
 
 def usable_memory() -> int | None:
-    """The least of the machine's memory and this process's limits, in bytes, where known."""
-    limits = []
+    """The least of the machine's memory and what this process may still take, where known."""
+    limits = list(_control_group_limits(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")))
     with contextlib.suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    if cap := _address_space_cap():
+        limits.append(max(1, cap - _address_space_taken()))
+    return min((limit for limit in limits if limit > 0), default=None)
+
+
+def spare_address_space() -> None:
+    """Under `ulimit -v`, stop glibc from reserving 64 MiB of it for each thread's own heap."""
+    if _address_space_cap():
+        import ctypes
+
+        with contextlib.suppress(OSError, AttributeError):
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
+
+
+def _address_space_cap() -> int | None:
     with contextlib.suppress(ImportError):
         import resource
 
-        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+        cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+        return None if cap == resource.RLIM_INFINITY else cap
+    return None
+
+
+def _address_space_taken() -> int:
+    """Libraries take some hundred MB of it before anything is simulated."""
     with contextlib.suppress(OSError, ValueError):
-        group = Path("/proc/self/cgroup").read_text().rpartition(":")[2].strip().lstrip("/")
-        limits.append(int(Path("/sys/fs/cgroup", group, "memory.max").read_text()))
-    return min((limit for limit in limits if limit > 0), default=None)
+        return int(Path("/proc/self/statm").read_text().split()[0]) * os.sysconf("SC_PAGE_SIZE")
+    return 0
+
+
+def _control_group_limits(memberships: Path, root: Path) -> Iterator[int]:
+    """In cgroups of either version. SLURM sets --mem on the job's group, above the process's."""
+    places = {"": (root, "memory.max"), "memory": (root / "memory", "memory.limit_in_bytes")}
+    with contextlib.suppress(OSError, ValueError):
+        for line in memberships.read_text().splitlines():
+            _, controller, name = line.split(":", 2)
+            if controller in places:
+                (top, file), group = places[controller], Path(name.lstrip("/"))
+                for each in (group, *group.parents):
+                    with contextlib.suppress(OSError, ValueError):
+                        yield int((top / each / file).read_text())
 
 
 def in_units(size: float) -> str:

@@ -37,6 +37,7 @@ def parameter(
 
 def invalid(message: str, *inside: str | int) -> PydanticCustomError:
     """For a validator to raise. `inside` leads from the validated value to the culprit."""
+    message = message.encode(errors="backslashreplace").decode()  # pydantic needs valid Unicode
     return PydanticCustomError("invalid", "{message}", {"message": message, "inside": inside})
 
 

@@ -1,0 +1,91 @@
+"""Small machines, tight limits and old code pages, as clusters and Windows have them."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from simsuite.core.kernel import kernel
+from simsuite.core.limits import _control_group_limits
+from tests.robustness.readers import READERS
+
+pytestmark = pytest.mark.usefixtures("inputs")
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits")
+
+SIMFLUVE = READERS["simfluve"].words()
+
+
+def in_shell(before, *arguments, prefix=()):
+    script = f'{before} && exec "$@"'
+    words = [*prefix, "sh", "-c", script, "sh", sys.executable, "-m", "simsuite", *arguments]
+    return subprocess.run(words, capture_output=True, text=True, check=False)
+
+
+@on_linux
+def test_many_threads_fit_in_two_gib_of_address_space():
+    """On a machine of many cores, each thread would reserve a heap of its own."""
+    arguments = [*SIMFLUVE, "-n", "4000", "--threads", "64", "--tables", "summary", "-q"]
+    done = in_shell("export MALLOC_ARENA_MAX=512 && ulimit -v 2097152", *arguments)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+@on_linux
+def test_more_threads_than_the_system_allows_is_said_in_words():
+    arguments = [*SIMFLUVE, "-n", "4000", "--threads", "64", "--tables", "summary"]
+    done = in_shell("ulimit -v 2097152 && ulimit -s 3000000", *arguments)
+    assert (done.returncode, "fewer --threads" in done.stderr) == (1, True), done.stderr
+    assert not Path("results").exists()
+
+
+@on_linux
+def test_a_full_file_system_is_found_before_the_run():
+    own_mounts = ["unshare", "--mount", "--map-root-user"]
+    if (
+        not shutil.which("unshare")
+        or in_shell("mount -t tmpfs none ctm && exit", prefix=own_mounts).returncode
+    ):
+        pytest.skip("no mount namespace is allowed here")
+    small = "mkdir out && mount -t tmpfs -o size=64k none out"
+    done = in_shell(small, *SIMFLUVE, "--tables", "outcomes", "-o", "out", prefix=own_mounts)
+    assert (done.returncode, "66 kB is free" in done.stderr) == (2, True), done.stderr
+
+
+@pytest.mark.parametrize(
+    ("membership", "file"),
+    [
+        ("0::/slurm/job_7/step_0/task_0", "slurm/job_7/memory.max"),
+        ("5:cpu:/\n4:memory:/slurm/job_7/step_0", "memory/slurm/job_7/memory.limit_in_bytes"),
+    ],
+)
+def test_the_memory_limit_of_a_slurm_job_is_found(membership, file):
+    Path("cgroup").write_text(membership)
+    Path("slurm/job_7/step_0/task_0").mkdir(parents=True)
+    Path("slurm/job_7/step_0/task_0/memory.max").write_text("max\n")
+    Path(file).parent.mkdir(parents=True, exist_ok=True)
+    Path(file).write_text("2000\n")
+    assert list(_control_group_limits(Path("cgroup"), Path())) == [2000]
+
+
+def test_a_name_that_the_logs_code_page_lacks_is_escaped():
+    words = [sys.executable, "-m", "simsuite", *SIMFLUVE, "--set", "title=北京", "--check"]
+    log = subprocess.check_output(words, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert rb"\u5317\u4eac" in log
+
+
+def test_an_argument_that_is_not_utf8_is_refused(refused):
+    assert "--set Output" in refused(*READERS["simcolep"].words(), "--set", "Output=L\udcd8")
+
+
+@kernel
+def item(values, index):
+    return values[index]
+
+
+@pytest.mark.skipif(os.environ.get("NUMBA_BOUNDSCHECK") != "1", reason="`make test` switches it on")
+def test_bounds_checking_reaches_our_kernels():
+    with pytest.raises(IndexError):
+        item(np.zeros(8)[:2], 2)
