@@ -16,6 +16,7 @@ _FEWEST_TASKS = 16  # so that even a quick sweep can be shared out
 # A model's chunk takes a few hundredths of a second, or is one replicate of any length.
 _FEWEST_CHUNKS = 32  # in a task, whose own cost is a few milliseconds
 _MOST_CHUNKS = 200
+_SUMMARISED_CHUNK = 32  # what counts as one, of scenarios so quick that they run together
 _SMALLEST_PART = 64  # replicates; a part of a scenario repeats its set-up
 _MOST_RUNS = 20_000
 _MOST_TABLE_BYTES = 100e6
@@ -73,7 +74,7 @@ def plan_layout(source: PlanFile, study: Study, found: Survey) -> Layout:
     if (need := simulation.footprint().memory) > (usable := usable_memory() or need):
         message = f"a scenario needs about {in_units(need)} of memory, and {in_units(usable)}"
         raise InputError.at(source.place(), f"{message} may be used.")
-    size = source.plan.runs_per_task or _usual_size(simulation, runs, bool(study.tables))
+    size = source.plan.runs_per_task or _usual_size(study, simulation, runs)
     divisible = size < replicates and not simulation.sequential and _by_replicate(study, found)
     layout = cut(scenarios, replicates, size, divisible)
     if layout.tasks > MAX_TASKS:
@@ -82,18 +83,21 @@ def plan_layout(source: PlanFile, study: Study, found: Survey) -> Layout:
     return layout
 
 
-def _usual_size(simulation: Simulation[Any, Any], runs: int, keeps_tables: bool) -> int:
-    chunk, replicates = _chunk_size(simulation), len(simulation.job.replicates)
+def _usual_size(study: Study, simulation: Simulation[Any, Any], runs: int) -> int:
+    chunk, replicates = _chunk_size(study, simulation), len(simulation.job.replicates)
     worth_saving = min(_FEWEST_CHUNKS * chunk, runs // _FEWEST_TASKS) if chunk > 1 else 1
     size = max(_divided(runs, _USUAL_TASKS), worth_saving, min(chunk, _SMALLEST_PART, replicates))
     size = min(size, _MOST_CHUNKS * chunk, _MOST_RUNS)
-    if keeps_tables:
+    if study.tables:
         size = min(size, int(_MOST_TABLE_BYTES * replicates / max(simulation.footprint().disk, 1)))
     return max(size, _divided(2 * runs, MAX_TASKS))
 
 
-def _chunk_size(simulation: Simulation[Any, Any]) -> int:
+def _chunk_size(study: Study, simulation: Simulation[Any, Any]) -> int:
+    scenario = simulation.scenario
     try:
+        if not (scenario.stochastic or study.tables) and study.model.summarise([scenario]):
+            return _SUMMARISED_CHUNK
         simulation.prepare()
         return max(1, simulation.chunk_size())
     except Exception:  # its task will report it, and the other scenarios must still run
