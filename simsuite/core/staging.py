@@ -11,6 +11,8 @@ from typing import Self
 
 from simsuite.core.errors import InputError, RunError
 
+_OPEN_FILES_STAY = os.name == "nt"  # elsewhere a file can be replaced while it is open
+
 
 def sha256_of(path: Path) -> str:
     with path.open("rb") as file:
@@ -75,6 +77,9 @@ class Staging:
         if self._keep and target.exists():
             message = f"this file exists, and {self._keep}. Move it, or choose a folder with -o."
             raise InputError.at(target, message)
+        if _OPEN_FILES_STAY and _is_held(target):
+            message = "another program has it open, or it is read-only. Close it and run again."
+            raise InputError.at(target, message)
         if target.exists() and any(p.exists() and target.samefile(p) for p in self._inputs):
             message = "this input would be overwritten by a result. Choose another folder with -o."
             raise InputError.at(target, message)
@@ -98,6 +103,14 @@ class Staging:
             written = [self.folder / name for name in self._drafts]
             self._drafts, self._new_folders = {}, []
         return written
+
+
+def _is_held(path: Path) -> bool:
+    try:
+        path.open("rb+").close()
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
 
 
 def _replace(

@@ -1,7 +1,6 @@
 """From a native input, an earlier run's record or plain data to a Scenario."""
 
 import contextlib
-import json
 import os
 from collections.abc import Mapping
 from datetime import datetime
@@ -17,7 +16,7 @@ from simsuite.core.parameters import to_plain
 from simsuite.core.reading import Reading, dotted, on_disk
 from simsuite.core.record import RunRecord
 from simsuite.core.scenario import Scenario
-from simsuite.formats.text import read_text
+from simsuite.formats.json_file import read_json_object
 from simsuite.models import REGISTRY
 from simsuite.pipeline.misplaced import command_line, refuse_if_misplaced
 
@@ -69,12 +68,10 @@ def sample_options(model: Model[Any], sample: Sample, folder: Path) -> dict[str,
 
 
 def read_record(path: Path, reading: Reading | None = None) -> RunRecord:
-    try:
-        data = json.loads(read_text(path, reading or Reading()))
-    except json.JSONDecodeError as error:
-        raise InputError.at(f"{path}, line {error.lineno}", f"not JSON: {error.msg}.") from None
-    except RecursionError:
-        raise InputError.at(path, "it is nested too deeply to be a run.json.") from None
+    reading = reading or Reading()
+    data = read_json_object(path, reading)
+    if reading.problems:
+        raise InputError(reading.problems)
     return RunRecord.from_data(data, path)
 
 

@@ -65,13 +65,16 @@ def test_any_number_reads_back_with_either_decimal_mark(number):
     assert parse_number(repr(number).replace(".", ","), ",") == number
 
 
-@given(st.text() | st.sampled_from(["../x", "CON", "nul.txt", "=1+1", " @x", "a.", "\x1b[31m"]))
+@given(
+    st.text()
+    | st.sampled_from(["../x", "CON", "conout$", "nul.txt", "=1+1", " @x", "a.", "\x1b[31m"])
+)
 def test_text_stays_text(text):
     name = file_name(text)
     assert not set(name) & set('/\\:*?"<>|\0')
     assert not name.startswith(".")
     assert not name.endswith((".", " "))
-    assert name.partition(".")[0].upper() not in ("CON", "NUL")
+    assert name.partition(".")[0].upper() not in ("CON", "CONOUT$", "NUL")
     assert not csv_field(text).strip('" ').startswith(("=", "@")) or text.startswith('"')
     assert "\x1b" not in terminal_text(text)
 

@@ -101,6 +101,7 @@ def test_a_number_that_is_not_finite_is_refused_at_its_place(name, value, refuse
         ("flu 2025", r'"beta_baseline": [\d.]+,', '"beta_baseline": 0.123,'),
         ("flu 2025", r'"beta_baseline": [\d.]+,', '"Beta_Baseline ": 0.123,'),
         ("simcolep", "<c_pop [^>]+>", '<C_pop value="1.23"/>'),
+        ("record", r'"exposed_days": [\d.]+,', '"exposed_days": 3,'),
         ("plan", r"exposed_days.*\n", "Exposed_Days = [3]\n"),
         ("schedule", r"(?m)^(1,\d{4}-\d\d-\d\d,).*\n", r"\g<1>0.0123\n"),
         ("admissions", r"(?m)^(\d{4}-\d\d-\d\d,.*)\n", r"\g<1>7\n"),

@@ -76,6 +76,18 @@ def test_a_name_that_the_logs_code_page_lacks_is_escaped():
     assert rb"\u5317\u4eac" in log
 
 
+def test_a_workbook_that_excel_holds_on_windows_is_found_before_the_run(refused, monkeypatch):
+    def open_as_on_windows(path, mode="r", *arguments, **options):
+        if path.name == "results.xlsx" and mode == "rb+":
+            raise PermissionError(13, "The file is being used by another process")
+        return usual_open(path, mode, *arguments, **options)
+
+    usual_open = Path.open
+    monkeypatch.setattr("simsuite.core.staging._OPEN_FILES_STAY", True)
+    monkeypatch.setattr(Path, "open", open_as_on_windows)
+    assert "results.xlsx: another program has it open" in refused(*READERS["ctm"].words())
+
+
 def test_an_argument_that_is_not_utf8_is_refused(refused):
     assert "--set Output" in refused(*READERS["simcolep"].words(), "--set", "Output=L\udcd8")
 
