@@ -20,8 +20,9 @@ demo: $(READY)
 	@echo "Open these reports in a browser:"
 	@ls results/demo/*/report.html
 
+# All tests run with bounds checking, so that no kernel is compiled twice.
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
 golden: $(READY)
 	$(BIN)/python -m scripts.refresh_golden
