@@ -5,7 +5,6 @@ input folder with Hosp_Austin.xlsx. Without them the samples are fitted.
 """
 
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -17,33 +16,41 @@ from simsuite.models import get_model
 from simsuite.models.ctm.solver import Solver
 from simsuite.models.flumetapop.epidemic import Epidemic
 
-_SHARE_REPLAYED = 5  # the bare loop repeats every fifth evaluation
+_CALLS_PER_TURN, _SHARE_REPLAYED = 200, 5
 
 
 def against_bare_loop(
     scenario: Any, observed: Path, engine: type, method: str
-) -> tuple[float, float, Counter[str]]:
-    """CPU seconds of a fit, and of the same engine calls with nothing round them."""
+) -> tuple[float, float, int]:
+    """CPU seconds of a fit and of its runs in a bare loop, and the number of runs.
+
+    The loop repeats a share of the runs, and takes turns with the fit, so that both have the
+    same share of whatever else is running.
+    """
     call: Callable[..., Any] = getattr(engine, method)
-    calls, counts = [], Counter[str]()
+    waiting: list[tuple[Any, ...]] = []
+    calls = runs = replayed = 0
+    bare = 0.0
 
-    def recorded(*arguments: Any) -> Any:
-        counts["calls"] += 1
-        counts["runs"] += len(arguments[1]) if arguments[1:] else 1
-        if counts["calls"] % _SHARE_REPLAYED == 0:
-            calls.append(arguments)
-        return call(*arguments)
+    def recorded(own: Any, *trials: Any, **buffers: Any) -> Any:
+        nonlocal calls, runs, replayed, bare
+        waiting.extend([(own, trial) for trial in trials[0]] if trials else [(own,)])
+        if (calls := calls + 1) % _CALLS_PER_TURN == 0:
+            chosen, start = waiting[::_SHARE_REPLAYED], time.process_time()
+            for arguments in chosen:
+                call(*arguments)
+            bare += time.process_time() - start
+            runs, replayed = runs + len(waiting), replayed + len(chosen)
+            waiting.clear()
+        return call(own, *trials, **buffers)
 
-    with mock.patch.object(engine, method, recorded):  # this one also warms up
+    simsuite.fit(scenario, observed, starts=1, resamples=0)  # warms up
+    with mock.patch.object(engine, method, recorded):
+        start = time.process_time()
         simsuite.fit(scenario, observed, threads=1)
-    start = time.process_time()
-    simsuite.fit(scenario, observed, threads=1)
-    middle = time.process_time()
-    for engine_, *trials in calls:
-        for trial in trials[0] if trials else [None]:
-            call(engine_) if trial is None else call(engine_, trial)
-    replayed = sum(len(each[1]) if each[1:] else 1 for each in calls)
-    return middle - start, (time.process_time() - middle) * counts["runs"] / replayed, counts
+        fit = time.process_time() - start - bare
+    runs += len(waiting)
+    return fit, bare * runs / replayed, runs
 
 
 def cases() -> Iterator[tuple[str, Path, Path, dict[str, Any], type, str]]:
@@ -62,8 +69,8 @@ def cases() -> Iterator[tuple[str, Path, Path, dict[str, Any], type, str]]:
 def measure() -> Iterator[Measurement]:
     for model, source, observed, options, engine, method in cases():
         scenario = simsuite.load(model, source, **options)
-        fit, bare, counts = against_bare_loop(scenario, observed, engine, method)
-        work, peer = f"fit: {model}, {observed.name}", f"its {counts['runs']:,} runs in a bare loop"
+        fit, bare, runs = against_bare_loop(scenario, observed, engine, method)
+        work, peer = f"fit: {model}, {observed.name}", f"its {runs:,} runs in a bare loop"
         yield Measurement(work, peer, fit, bare, fit / bare, at_most=1.5)
 
         words = [*SIMSUITE, "fit", model, source, "--observed", observed]

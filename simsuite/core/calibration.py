@@ -13,8 +13,8 @@ from simsuite.core.scenario import Scenario
 S = TypeVar("S", bound=Scenario)
 Span = tuple[np.datetime64, np.datetime64]  # the first date and the last
 
-# [trial, unknown] values -> [trial, series, day] curves. Called on any thread. A trial that
-# cannot be run raises InputError or RunError.
+# [trial, unknown] values -> [trial, series, day] curves. Called on any thread, and
+# gives a new array. A trial that cannot be run raises InputError or RunError.
 Evaluator = Callable[[np.ndarray], np.ndarray]
 
 

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import tempfile
+import threading
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -86,10 +87,13 @@ class CtmCalibration(Calibration[CtmScenario]):
             rest[positions] = 0
         curves = np.array([layout.CURVES.index(name) for name in self.observations.names])
         wanted = curves[:, None] + (dates - FIRST_DAY).astype(int) * len(layout.CURVES)
+        of_thread = threading.local()
 
         def solve(solver: Solver, trials: np.ndarray) -> np.ndarray:
-            solved = solver.solve(rest + trials @ effect).curves
-            return solved.reshape(len(trials), -1).take(wanted, axis=1)
+            if len(getattr(of_thread, "curves", ())) < len(trials):  # fresh memory is slow
+                of_thread.curves = np.empty((len(trials), solver.days, len(layout.CURVES)))
+            solved = solver.solve(rest + trials.dot(effect), curves=of_thread.curves).curves
+            return solved.reshape(len(trials), -1).take(wanted, axis=1, mode="clip")
 
         @functools.lru_cache(8)
         def solver_for(*values: float) -> Solver:

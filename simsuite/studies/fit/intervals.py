@@ -36,13 +36,14 @@ def bootstrap(
 ) -> Intervals:
     best, space, settings = solutions[0], objective.space, problem.settings
     rivals = _distinct(objective, solutions)
-    slopes = list(workers.map(lambda r: objective.derivatives(r, space.real)[0], rivals, False))
+    slopes = list(workers.map(objective.derivatives, rivals, False))
     scatter = _Scatter(problem, objective, best, slopes[0])
     chooser = _Chooser(objective, rivals, slopes)
 
     def refit(number: int) -> Solution:
         random = random_for(settings.seed, RESAMPLES, number)
-        counts = np.maximum(scatter.resample(random), objective.loss.lowest_count)
+        noisy, curve = scatter.resample(random), best.curves[objective.used]
+        counts = objective.loss.as_data(noisy, curve, objective.counts, random)
         again = dataclasses.replace(objective, counts=counts)
         found = again.minimum_near(chooser.start_for(counts, random), _REFIT_TOLERANCE)
         if found.cost > np.square(again.residuals(best.point, best.curves)).sum():  # astray
@@ -50,7 +51,14 @@ def bootstrap(
         return found
 
     refits = list(workers.map(refit, range(settings.resamples)))
-    points = _central_range(np.array([each.point for each in refits]), best.point)
+    draws = np.array([each.point for each in refits])
+    points = _central_range(draws, best.point)
+    if len(space.whole):
+        # A start date is estimated late, as nothing shows before the first case, and what stands
+        # in for it is biased too. Refits repeat that bias, so allow for it in the other direction.
+        unbiased = points - 2 * (draws.mean(axis=0) - best.point)
+        points = np.array([np.minimum(points, unbiased)[0], np.maximum(points, unbiased)[1]])
+        points = points.clip(0, 1)
     band = _central_range(np.array([each.curves for each in refits]), best.curves)
     blind = np.zeros(len(best.point), bool)
     blind[space.real] = _least_errors(scatter.standardised(slopes[0]), objective, best) > 0.5
@@ -128,15 +136,16 @@ class _Chooser:
     ) -> None:
         self._rivals, self._real = rivals, objective.space.real
         self._curves = np.array([each.curves[objective.used] for each in rivals])
-        self._weights = objective.loss.weights(self._curves[0])
-        self._slopes = np.array(slopes) * self._weights
+        self._loss, self._slopes = objective.loss, np.array(slopes)
+        weighted = self._slopes * self._loss.weights(self._curves)[..., None, :]
         # The model is linear only nearby: a step over a tenth of the range adds 1% to the loss.
         damping = np.eye(len(self._real)) * (rivals[0].cost + 1e-300)
-        self._inverses = np.linalg.pinv(self._slopes @ self._slopes.mT + damping, hermitian=True)
+        self._inverses = np.linalg.pinv(weighted @ weighted.mT + damping, hermitian=True)
 
     def start_for(self, counts: np.ndarray, random: np.random.Generator) -> np.ndarray:
-        misfits = (counts - self._curves) * self._weights
-        pulls = self._slopes @ misfits[..., None]
+        misfits = self._loss.residuals(self._curves, counts)
+        downhill = -misfits * self._loss.slopes(self._curves, counts, misfits)
+        pulls = self._slopes @ downhill[..., None]
         steps = self._inverses @ pulls
         costs = np.square(misfits).sum(axis=1) - (pulls.mT @ steps).ravel()
         chosen = int(np.argmin(costs * (1 + 1e-5 * random.random(len(costs)))))  # ties by chance

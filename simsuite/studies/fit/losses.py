@@ -9,12 +9,11 @@ from scipy.special import gammaln, xlogy
 
 # Added to an expected count, so that a case on a day when the model has none is not impossible.
 BACKGROUND = 1e-3
+_RARE = 3.0  # expected cases a day
 _LOG_SIZES = (np.log(0.05), np.log(1e6))
 
 
 class Loss(ABC):
-    lowest_count = -np.inf
-
     @abstractmethod
     def residuals(self, curve: np.ndarray, counts: np.ndarray) -> np.ndarray: ...
 
@@ -25,6 +24,16 @@ class Loss(ABC):
     def weights(self, curve: np.ndarray) -> np.ndarray:
         """The slopes where the counts lie on the curve."""
         return self.slopes(curve, curve + BACKGROUND, np.zeros_like(curve))
+
+    def as_data(
+        self,
+        noisy: np.ndarray,
+        curve: np.ndarray,
+        observed: np.ndarray,
+        random: np.random.Generator,
+    ) -> np.ndarray:
+        """A curve with noise added, made into something that this loss could be given."""
+        return noisy
 
 
 @dataclass
@@ -57,7 +66,6 @@ class Deviance(Loss):
     """Of counts with variance mean + mean² / size: Poisson if the size is infinite."""
 
     size: float = np.inf
-    lowest_count = 0.0
 
     def residuals(self, curve: np.ndarray, counts: np.ndarray) -> np.ndarray:
         mean = np.abs(curve) + BACKGROUND
@@ -74,6 +82,22 @@ class Deviance(Loss):
         return np.divide(
             mean - counts, variance * residuals, out=variance**-0.5, where=off_the_curve
         )
+
+    def as_data(
+        self,
+        noisy: np.ndarray,
+        curve: np.ndarray,
+        observed: np.ndarray,
+        random: np.random.Generator,
+    ) -> np.ndarray:
+        """Where cases are rare they come whole. A little on every day would date the first one
+        far too exactly."""
+        counts = noisy.clip(0)
+        if not (observed % 1).any():
+            mean = np.abs(curve[rare := curve < _RARE])
+            spread = 1 if self.size == np.inf else random.gamma(self.size, 1 / self.size, len(mean))
+            counts[rare] = random.poisson(mean * spread)
+        return counts
 
 
 def likeliest_size(curve: np.ndarray, counts: np.ndarray) -> float:

@@ -49,22 +49,20 @@ class Objective:
             return misfit
         return np.concatenate([misfit, self.penalty @ self.space.values(point)])
 
-    def derivatives(self, at: Solution, free: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
-        """By each of some unknowns: of the fitted points of the curves, and of any penalty."""
-        steps = np.where(at.point[free] < 0.5, _STEP, -_STEP)
-        points = at.point[None].repeat(len(free), axis=0)
-        points[np.arange(len(free)), free] += steps
+    def nudged(self, at: Solution, free: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """A small step inwards in each of some unknowns: its size, its end, the curves' change."""
+        steps = np.copysign(_STEP, 0.5 - at.point[free])
+        points = at.point + self.space.axes[free] * steps[:, None]
         curves = self.curves(points) if len(free) else None
         if curves is None:
-            change = np.zeros((len(free), len(self.counts)))
-        else:
-            change = curves[:, self.used]
-            change -= at.curves[self.used]
-            change *= 1 / steps[:, None]
-        if not len(self.penalty):
-            return change, None
-        moved = self.space.values(points) - self.space.values(at.point)
-        return change, moved @ self.penalty.T / steps[:, None]
+            return steps, points, np.zeros((len(free), len(self.counts)))
+        curves -= at.curves
+        return steps, points, curves[:, self.used]
+
+    def derivatives(self, at: Solution) -> np.ndarray:
+        """Of the fitted points of the curves, by each real unknown."""
+        steps, _, change = self.nudged(at, self.space.real)
+        return change / steps[:, None]
 
     def minimum_near(self, start: np.ndarray, tolerance: float) -> Solution:
         """Whole numbers are held. The cost is infinite if the model cannot run the start.
@@ -118,7 +116,7 @@ class _Descent:
         if curves is None:
             return math.inf
         residuals = self._objective.residuals(point, curves[0])
-        cost = float(residuals @ residuals)
+        cost = float(residuals.dot(residuals))
         if cost < self.best.cost:
             self.best, self._residuals = Solution(cost, point, curves[0]), residuals
         return cost
@@ -129,10 +127,10 @@ class _Descent:
             point = self._origin.copy()
             point[self._real] += way
             inside = np.minimum(np.maximum(point, 0.0), 1.0)
-            cost = self._try(inside) if math.isfinite(inside.sum()) else math.inf
+            cost = self._try(inside) if math.isfinite(way.dot(way)) else math.inf
             if self.best.point is inside:
                 self._way, self._factor, self._beyond = way.copy(), None, point != inside
-                self._met_bound |= bool(self._beyond.any())
+                self._met_bound |= point.tobytes() != inside.tobytes()
         norm = np.zeros(len(way) + 1)
         norm[0] = math.sqrt(cost) if cost < math.inf else _UNRUNNABLE
         return norm
@@ -144,21 +142,25 @@ class _Descent:
         return self._factor
 
     def _factorise(self) -> np.ndarray:
-        objective, best, counts = self._objective, self.best, len(self._objective.counts)
+        objective, best, residuals = self._objective, self.best, self._residuals
+        space, counts, size = objective.space, objective.counts, len(self._real) + 1
         moving = ~self._beyond[self._real] if self._met_bound else slice(None)
-        change, penalties = objective.derivatives(best, self._real[moving])
+        free = self._real[moving]
+        steps, points, change = objective.nudged(best, free)
         change *= objective.loss.slopes(
-            best.curves[objective.used], objective.counts, self._residuals[:counts]
+            best.curves[objective.used], counts, residuals[: len(counts)]
         )
-        rows = np.zeros((len(self._real) + 1, len(self._residuals)))
-        rows[0] = self._residuals
-        rows[1:][moving, :counts] = change
-        if penalties is not None:
-            rows[1:][moving, counts:] = penalties
-        products = rows @ rows.T
-        here, uphill = best.point[self._real], products[0, 1:]
-        if (pinned := here == (uphill < 0)).any():  # at 1 and falling, or at 0 and not
-            products[1:][pinned] = products[:, 1:][:, pinned] = 0
-        diagonal = products.ravel()[:: len(products) + 1]
-        diagonal += 1e-13 * diagonal + 1e-12 * best.cost + 1e-300  # unknowns may have no effect
+        if len(objective.penalty):
+            moved = space.values(points) - space.values(best.point)
+            change = np.hstack([change, moved @ objective.penalty.T])
+        uphill = change.dot(residuals)
+        # An unknown on a bound, whose step inwards leads uphill, is held there.
+        scale = ((best.point[free] % 1 > 0) | (uphill < 0)) / steps
+        products = np.zeros((size, size))
+        products[0, 0], products[0, 1:][moving] = best.cost, uphill * scale
+        among = np.ix_(moving, moving) if isinstance(moving, np.ndarray) else moving
+        products[1:, 1:][among] = change.dot(change.T) * scale * scale[:, None]
+        diagonal = products.ravel()[:: size + 1]
+        diagonal *= 1 + 1e-13
+        diagonal += 1e-12 * best.cost + 1e-300  # an unknown may have no effect
         return dpotrf(products)[0][:, 1:]

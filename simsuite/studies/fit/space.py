@@ -16,6 +16,7 @@ class Space:
         whole = np.array([each.kind != "real" for each in unknowns])
         self.whole, self.real = np.flatnonzero(whole), np.flatnonzero(~whole)
         self.logarithmic = ~whole & (self.low > 0) & (self.high >= _LOGARITHMIC_FROM * self.low)
+        self.axes = np.eye(len(whole))
         self._logs = np.flatnonzero(self.logarithmic)
         self._origin = self._scaled(self.low)
         self._extent = self._scaled(self.high) - self._origin
