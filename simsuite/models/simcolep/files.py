@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 from simsuite.core.errors import InputError, quote
 from simsuite.core.model import Output
 from simsuite.formats.safe_text import file_name
-from simsuite.models.simcolep.codes import DATABASE, EACH_RUN, requests
+from simsuite.models.simcolep.codes import DATABASE, EACH_RUN, Request, requests
 from simsuite.models.simcolep.scenario import SimcolepScenario
 
 FORMATS = {"*": "%.6t"}
@@ -50,11 +50,21 @@ def own_folder(s: SimcolepScenario) -> Path | None:
     return Path(*parts)
 
 
+def _table_file(s: SimcolepScenario, request: Request) -> str | None:
+    """The bare code L would take the database's default name, and then goes by its full one."""
+    file = beside_output(s, f"{request.name}.csv")
+    if DATABASE not in s.Output or file.casefold() != base_name(s.databaseL).casefold():
+        return file
+    full = request.table + request.pooling
+    if full not in {each.name for each in requests(s.Output)}:
+        return beside_output(s, f"{full}.csv")
+    return file if full == request.name and not s.one_file else None
+
+
 def outputs(s: SimcolepScenario) -> list[Output]:
     offered = []
     for request in requests(s.Output):
-        file: str | None = beside_output(s, f"{request.name}.csv")
-        default = True
+        file, default = _table_file(s, request), True
         if request.table == DATABASE:
             file = base_name(s.databaseL)
         elif s.one_file and request.pooling == EACH_RUN:

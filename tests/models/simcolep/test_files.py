@@ -124,6 +124,21 @@ def test_default_names_follow_the_input(simcolep):
     assert written("out") == ["in.txt", "in_L.csv", "run.json", "summary.csv"]
 
 
+@pytest.mark.parametrize(
+    ("sets", "tables"),
+    [
+        (["Output=L,LGB"], "in.txt"),
+        (["Output=L,LGB", "one_file=off"], "in_Lp.csv"),
+        (["Output=L,Lp,LGB", "one_file=off"], "in_Lp.csv"),
+    ],
+)
+def test_the_bare_code_l_leaves_the_database_its_default_name(simcolep, sets, tables):
+    simcolep("-o", "out", sets=["output=in.txt", "databaseL=in_L.csv", *sets])
+    assert set(written("out")) == {tables, "in_L.csv", "run.json", "summary.csv"}
+    assert Path("out/in_L.csv").read_text().startswith("repeat,layer,person,")
+    assert "repeat,layer,time,population" in Path("out", tables).read_text()
+
+
 @pytest.mark.parametrize("name", ["../x.txt", "..\\x.txt", "{here}/x.txt", "C:x.txt", "..", "CON"])
 def test_no_name_leads_out_of_the_folder_given_with_o(simcolep, tmp_path, name):
     names = [f"output={name.format(here=tmp_path)}", "databaseL=../../y.csv"]
