@@ -1,5 +1,6 @@
 """Elements with a `type`, and all that is nested in them, as plain data."""
 
+import contextlib
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -14,7 +15,7 @@ from simsuite.models.simcolep.elements.functions import (
     Constant,
     QDiscreteFunction,
 )
-from simsuite.models.simcolep.elements.histories import DURATIONS, KERNELS, Disease
+from simsuite.models.simcolep.elements.histories import DURATIONS, HISTORIES, KERNELS, Disease
 from simsuite.models.simcolep.elements.typed import OneOf
 from simsuite.models.simcolep.elements.values import leniently
 
@@ -37,6 +38,15 @@ def describe(value: Any) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
     return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def same(first: Any, second: Any) -> bool:
+    """Whether two values as read mean the same, though only one may spell out the defaults."""
+    if first != second and dict in (type(first), type(second)):
+        for types in (FUNCTIONS, HISTORIES):
+            with contextlib.suppress(ValueError):
+                return types.validate(first) == types.validate(second)
+    return bool(first == second)
 
 
 class ElementReader:
@@ -69,7 +79,7 @@ class ElementReader:
         return found
 
     def _put(self, found: dict[Any, Any], key: Any, value: Any, element: Element) -> None:
-        if leniently(found.setdefault(key, value)) != leniently(value):
+        if not same(leniently(found.setdefault(key, value)), leniently(value)):
             name = key if isinstance(key, str) else f"number {key}"
             self.reading.refuse(self.place(element), f"{name} is given twice, differently.")
 
@@ -77,9 +87,11 @@ class ElementReader:
         self, element: Element, location: Location, types: OneOf, name: str
     ) -> dict[str, Any]:
         self.reading.places.setdefault(location, self.place(element, name))
-        written = attribute(element, "type") or ""
+        written = attribute(element, "type")
+        if written is None and types is FUNCTIONS and attribute(element, "value") is not None:
+            written = "Constant"
         if (kind := types.named(written)) is None:
-            return {"type": written}  # validation names it
+            return {"type": written or ""}  # validation names it
         is_table = issubclass(kind, QDiscreteFunction)
         known = kind.model_fields.keys() - _CHILDREN - ({"min", "value"} if is_table else set())
         found = self.attributes(element, [*sorted(known), *["value"] * (kind is Constant)])
@@ -105,7 +117,7 @@ class ElementReader:
 
     def _rows(self, element: Element, location: Location, name: str) -> dict[str, list[Any]]:
         columns: dict[str, list[Any]] = {"min": [], "value": []}
-        for row in element.children:
+        for row in _inside_groups(element):
             if row.name.casefold() not in ("e", "entry"):
                 self.ignore(row, ["e", "entry"])
                 continue
@@ -119,7 +131,7 @@ class ElementReader:
     def _intervals(self, element: Element, location: Location, name: str) -> dict[str, list[Any]]:
         starts: dict[int, Any] = {}
         parts: dict[int, Any] = {}
-        for child in element.children:
+        for child in _inside_groups(element):
             if child.name.casefold() == "interval_starts":
                 place = self.place(child, f"{name}.interval_starts")
                 self.reading.places.setdefault((*location, "interval_starts"), place)
@@ -154,5 +166,10 @@ def _inside_groups(element: Element) -> list[Element]:
     return [
         each
         for child in element.children
-        for each in (_inside_groups(child) if child.children and not child.attributes else [child])
+        for each in (_inside_groups(child) if _is_wrapper(child) else [child])
     ]
+
+
+def _is_wrapper(element: Element) -> bool:
+    has_a_role = element.name.casefold() in _CHILDREN or _number_in(element.name, "fd")
+    return bool(element.children) and attribute(element, "type") is None and not has_a_role

@@ -8,15 +8,18 @@ from simsuite.core.parameters import groups_in
 from simsuite.core.reading import Location, Reading
 from simsuite.formats.xml import Element, read_xml
 from simsuite.models.simcolep import names
+from simsuite.models.simcolep.codes import parse_code
 from simsuite.models.simcolep.elements.functions import FUNCTIONS, QFraction
 from simsuite.models.simcolep.elements.histories import HISTORIES
 from simsuite.models.simcolep.elements.values import leniently
-from simsuite.models.simcolep.function_reader import ElementReader, attribute, describe
+from simsuite.models.simcolep.function_reader import ElementReader, attribute, describe, same
+from simsuite.models.simcolep.required import NEEDED_BY
 from simsuite.models.simcolep.scenario import SimcolepScenario
 
 _SEEDS = {"pop": "pop", "dis": "dis", "intro": "intro"}
 _FILES = {"output": "output", "databasel": "databaseL"}
 _GROUPS = ("functions", "parameters", "methods")
+_SECTION_NAMES = {*NEEDED_BY, "followup", "BCGprotection", "BCGshift"}
 _NOT_ELEMENTS = {"seed", "replicates", "Output", "Path", "absPath", *_SEEDS, *_FILES.values()}
 _NOT_ELEMENTS |= {names.CAMPAIGN_FUNCTION, *names.FAMILIES}
 _FIELDS = {
@@ -28,7 +31,8 @@ _KNOWN = [*_FIELDS.values(), "repeats", *(n.replace("{}", "1") for n in names.FA
 def read(path: Path, reading: Reading) -> None:
     document = _Document(path, reading)
     reading.details.append("Elements as read")
-    document.visit(read_xml(path, reading))
+    root = read_xml(path, reading)
+    document.visit(root if _locate(root) else root._replace(attributes={}))  # any root will do
     document.finish()
 
 
@@ -38,6 +42,19 @@ def _locate(element: Element) -> Location | None:
         return (names.CAMPAIGN_FUNCTION,)
     field = "replicates" if name == "repeats" else _FIELDS.get(name)
     return (field,) if field else names.member(name)
+
+
+def _stands_alone(element: Element) -> bool:
+    """Whether it keeps its meaning inside Seeds, Files, Path or Output."""
+    name = element.name.casefold()
+    return bool(_locate(element)) or (name in ("seeds", "files", "path") and bool(element.children))
+
+
+def _is_section(element: Element, location: Location) -> bool:
+    """A section such as <Survey> may share a method's name, and may be empty."""
+    if element.children:
+        return attribute(element, "type") is None and attribute(element, "value") is None
+    return location[0] in _SECTION_NAMES and not (element.attributes or element.text)
 
 
 def _is_typed(location: Location) -> bool:
@@ -54,9 +71,9 @@ class _Document(ElementReader):
     def visit(self, element: Element) -> None:
         name, typed = element.name.casefold(), attribute(element, "type")
         location = _locate(element)
-        if location and element.children and typed is None and attribute(element, "value") is None:
-            location = None  # a section such as <Survey> may share an element's name
-        if location:
+        if location and _is_section(element, location):
+            self._enter(element)
+        elif location:
             self._read_known(element, location, typed is not None)
         elif name == "seeds":
             self._read_leaves(element, _SEEDS)
@@ -64,21 +81,26 @@ class _Document(ElementReader):
             self._read_leaves(element, _FILES)
         elif name == "path":
             self._read_path(element)
-        elif name == "output" and not element.attributes and not self._holds_groups(element):
+        elif name == "output" and not element.attributes:
             self._read_codes(element)
         elif typed is None and (element.children or name in _GROUPS):
-            for child in element.children:
-                self.visit(child)
+            self._enter(element)
         elif typed and FUNCTIONS.named(typed) is QFraction:
             self.unnamed.append(element)
         else:
             self.ignore(element, _KNOWN)
 
+    def _enter(self, wrapper: Element) -> None:
+        if not wrapper.children and wrapper.name.casefold() not in _GROUPS:
+            self.reading.warn(self.place(wrapper), 'ignored: it has no value="...".')
+        for child in wrapper.children:
+            self.visit(child)
+
     def _read_known(self, element: Element, location: Location, typed: bool) -> None:
         if typed and _is_typed(location):
             types = HISTORIES if location[0] == "DiseaseHistoryK" else FUNCTIONS
             self._store(element, location, self.typed(element, location, types, element.name))
-        elif not typed and location[0] == "gI":
+        elif not typed and location[0] in ("gI", "genotypes") and len(element.name) % 2 == 0:
             self.reading.warn(self.place(element), "ignored: a genotype has two digits per gene.")
         elif typed:
             self.reading.refuse(self.place(element), 'it takes value="...", and no type.')
@@ -98,6 +120,8 @@ class _Document(ElementReader):
         for element in group.children:
             if field := fields.get(element.name.casefold()):
                 self._read_value(element, (field,))
+            elif _stands_alone(element):
+                self.visit(element)
             elif element.children:
                 self._read_leaves(element, fields)
             else:
@@ -112,23 +136,32 @@ class _Document(ElementReader):
                 self._store(element, ("absPath",), leniently(found.get("absPath", bool(folder))))
                 if folder:
                     self._store(element, ("Path",), folder)
+            elif _stands_alone(element):
+                self.visit(element)
             elif element.children:
                 self._read_path(element)
             else:
                 self.ignore(element, ["output"])
 
-    @staticmethod
-    def _holds_groups(element: Element) -> bool:
-        """Whether an <Output> is a section around other groups, rather than a list of codes."""
-        groups = {"files", "path", "output", *_GROUPS}
-        return any(child.name.casefold() in groups for child in element.children)
-
     def _read_codes(self, group: Element) -> None:
+        """An <Output> may be a section too, with wrappers and other elements beside its codes."""
+        codes = []
         for element in group.children:
-            self.attributes(element, [])
-            self.reading.places["Output", len(self.codes)] = self.place(element)
-            self.codes.append(element.name)
-        self._tell(group, "Output", " ".join(element.name for element in group.children))
+            if _stands_alone(element) or element.name.casefold() == "output":
+                self.visit(element)
+            elif element.children and attribute(element, "type") is None:
+                self._read_codes(element)
+            elif element.name.casefold() in _GROUPS or (
+                element.attributes and not parse_code(element.name)
+            ):
+                self.visit(element)
+            else:
+                self.attributes(element, [])
+                self.reading.places["Output", len(self.codes)] = self.place(element)
+                self.codes.append(element.name)
+                codes.append(element.name)
+        if codes:
+            self._tell(group, "Output", " ".join(codes))
 
     def _store(self, element: Element, location: Location, value: Any) -> None:
         *family, name = map(str, location)
@@ -139,7 +172,7 @@ class _Document(ElementReader):
             self._tell(
                 element, name if name in ("absPath", "Path") else element.name, describe(value)
             )
-        elif group[name] != value:
+        elif not same(group[name], value):
             self.reading.refuse(
                 self.place(element),
                 f"it is {quote(describe(value))} here, but {quote(describe(group[name]))} on line "

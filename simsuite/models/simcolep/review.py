@@ -9,6 +9,7 @@ from simsuite.core.errors import quote
 from simsuite.core.reading import Location
 from simsuite.core.scenario import Finding
 from simsuite.models.simcolep import files, genetics, uses
+from simsuite.models.simcolep.codes import DATABASE
 from simsuite.models.simcolep.elements import disease
 from simsuite.models.simcolep.names import member, numbers_in
 from simsuite.models.simcolep.required import NEEDED_BY
@@ -101,6 +102,10 @@ def _types(s: SimcolepScenario) -> Iterator[Finding]:
 
 def _genes(s: SimcolepScenario) -> Iterator[Finding]:
     if s.iModel != disease.MENDELIAN:
+        for name in s.genotypes if s.genes else ():
+            if len(name) != 1 + 2 * (s.genes or 0):
+                message = f"ignored: it is no genotype of {s.genes} genes."
+                yield Finding("warning", message, ("genotypes", name))
         return
     if not s.genes:
         yield _error("0 is not allowed with iModel 3; it must be at least 1.", "genes")
@@ -166,8 +171,8 @@ def _files(s: SimcolepScenario) -> Iterator[Finding]:
             element = "output" if output.native else "databaseL"
             yield _error(f"another result is called {quote(output.file)} too.", element)
         taken.add((output.file or "").casefold())
-    if files.folder_part(s.databaseL) not in ("", files.folder_part(s.output)):
-        message = "its folder is ignored: the database is written beside the tables."
+    if DATABASE in s.Output and files.folder_part(s.databaseL) != files.folder_part(s.output):
+        message = "its folder is not that of the tables, but the database is written beside them."
         yield Finding("warning", message, ("databaseL",))
     if not s.Output:
         yield Finding("note", "Output names no table, so only the summary is written.")

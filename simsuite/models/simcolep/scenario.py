@@ -11,7 +11,7 @@ from pydantic import ValidationInfo, field_validator, model_validator
 from simsuite.core.errors import InputError, Problem, quote, suggest
 from simsuite.core.limits import MAX_REPLICATES
 from simsuite.core.overrides import Override, find, replaced, value_at
-from simsuite.core.parameters import Parameter, invalid, list_parameters, parameter
+from simsuite.core.parameters import Parameter, groups_in, invalid, list_parameters, parameter
 from simsuite.core.reading import Location, Reading
 from simsuite.core.scenario import Finding, Scenario
 from simsuite.formats.text import fold
@@ -153,11 +153,31 @@ class SimcolepScenario(Control, Infection, Population, Settings, Scenario):
         return values
 
     @classmethod
+    def _with_function_for(cls, values: Any, name: str) -> tuple[Any, str]:
+        """Setting its `type` or its constant adds a function, and a Constant's `value` is `c`."""
+        owner, _, last = name.rpartition(".")
+        if not owner or fold(last) not in ("type", "c", "value"):
+            return values, name
+        path = names.field_path(name).rpartition(".")[0]
+        values = cls._with_room_for(values, path)
+        with contextlib.suppress(LookupError):  # `locate` puts it in words
+            for location in find(values, path):
+                old = value_at(values, location)
+                if old is None and groups_in(cls.model_fields[str(location[0])]):
+                    values = replaced(values, location, old := {"type": "Constant"})
+                kind = old.get("type") if isinstance(old, Mapping) else getattr(old, "type", "")
+                if fold(last) == "value" and fold(kind) == "constant":
+                    name = f"{owner}.c"
+        return values, name
+
+    @classmethod
     def _apply(cls, values: Any, override: Override, origin: Reading) -> Any:
         is_function = str(override.value).startswith("{")  # as JSON, or as plain data
         if fold(override.name) == "bcgcampaign" and is_function:
             override = override._replace(name=names.CAMPAIGN_FUNCTION, place=override.where())
-        values = cls._with_room_for(values, override.name)
+        values, name = cls._with_function_for(values, override.name)
+        override = override._replace(name=name, place=override.where())
+        values = cls._with_room_for(values, name)
         earlier, origin.changes = origin.changes, {}
         try:
             return super()._apply(values, override, origin)
@@ -180,4 +200,7 @@ class SimcolepScenario(Control, Infection, Population, Settings, Scenario):
             told = {f'"{name.rpartition(".")[2]}" is missing.' for name in missing}
             problems = [problem for problem in error.problems if problem.message not in told]
         message = f"these required elements are missing: {', '.join(missing)}."
-        raise InputError([Problem(reading.source, message), *problems])
+        # A refused input's warnings are not shown, and one of them may be the reason.
+        hints = [f'Did you mean "{name.rpartition(".")[2]}"' for name in missing]
+        slips = [warning for warning in reading.warnings if any(h in warning for h in hints)]
+        raise InputError([Problem(reading.source, " ".join([message, *slips[:5]])), *problems])

@@ -43,7 +43,9 @@ _STATES_IN_USE = {
 
 def understanding(s: SimcolepScenario) -> Iterator[str]:
     unused = [(reason, _given(s, fields)) for reason, fields in _unused(s)]
-    unused.append(("never used in these states", list(_idle_members(s))))
+    idle = list(_idle_members(s))
+    unused = [(reason, [name for name in names if name not in idle]) for reason, names in unused]
+    unused.append(("never used in these states", idle))
     yield from _section("Defaults taken", _defaults(s))
     yield from _section(
         "Elements that have no effect",

@@ -9,7 +9,7 @@ from simsuite.core.reading import Location
 from simsuite.core.scenario import Finding
 from simsuite.models.simcolep.elements import functions as types
 from simsuite.models.simcolep.elements.disease import MENDELIAN
-from simsuite.models.simcolep.elements.functions import Function, nested
+from simsuite.models.simcolep.elements.functions import Function, Leaf, nested
 from simsuite.models.simcolep.elements.histories import DURATIONS
 from simsuite.models.simcolep.names import CAMPAIGN_FUNCTION, FAMILIES
 from simsuite.models.simcolep.scenario import SimcolepScenario
@@ -20,6 +20,7 @@ LARGEST_WEIGHT = 1e100  # sums of weights must stay finite
 _DRAWN = (
     *("initagedist_male", "initagedist_female", "initlevelsize"),
     *("move_male", "move_female", "split", "TimeOfImport", "relapse_periodS"),
+    *("typeDistribution", "tsmDistribution", "gI"),
 )
 _SHARES_BY_AGE = (
     *("MarriedMales", "MarriedFemales", CAMPAIGN_FUNCTION),
@@ -47,14 +48,15 @@ def review(s: SimcolepScenario) -> Iterator[Finding]:
         yield from _review_draws(function, location)
     for fields, low, high, most in (
         (_SHARES_BY_AGE, 0, s.ageclassmax, 1),
-        (("BCGcoverage", "relapseS"), 0, s.RunTime, 1),
         (("w_birth",), 0, s.ageclassmax, LARGEST_WEIGHT),
         (("levelweight",), 1, 1000, LARGEST_WEIGHT),
         (("chemodelayS",), 0, s.ageclassmax, LARGEST_WEIGHT),
         (("treatmentduration",), 1, 6.5, math.inf),
     ):
         for function, location in functions_in(s, *fields):
-            yield from _review_values(function, location, low, high, most)
+            yield from _review_values(function.leaves(low, high), location, most)
+    for function, location in functions_in(s, "BCGcoverage", "relapseS"):
+        yield from _review_values(function.leaves_by_time(0, s.RunTime), location, 1)
     for function, location in functions_in(s, "malesurvival", "femalesurvival"):
         yield from _review_survival(function, location, s.ageclassmax)
     if s.iModel != MENDELIAN:
@@ -83,15 +85,15 @@ def _review_draws(function: Function, location: Location) -> Iterator[Finding]:
             yield Finding(
                 "error", "no row can be drawn: the values must have a sum above 0.", inside
             )
+        elif isinstance(part, types.Uniform) and part.max == math.inf:
+            yield Finding("error", "this element is drawn from, so max must be finite.", inside)
         elif part.least_draw() < 0:
             message = f"it can give {part.least_draw():g}; a draw must be at least 0."
             yield Finding("error", message, inside)
 
 
-def _review_values(
-    function: Function, location: Location, low: float, high: float, most: float
-) -> Iterator[Finding]:
-    for leaf in function.leaves(low, high):
+def _review_values(leaves: Iterator[Leaf], location: Location, most: float) -> Iterator[Finding]:
+    for leaf in leaves:
         values = leaf.values()
         if (wrong := values[~((values >= 0) & (values <= most + ROUNDING))]).size:
             allowed = "from 0 to 1" if most == 1 else "finite, and at least 0"
@@ -100,7 +102,7 @@ def _review_values(
 
 
 def _review_survival(function: Function, location: Location, oldest: float) -> Iterator[Finding]:
-    if problems := list(_review_values(function, location, 0, oldest, LARGEST_WEIGHT)):
+    if problems := list(_review_values(function.leaves(0, oldest), location, LARGEST_WEIGHT)):
         yield from problems
         return
     knots = np.array([x for x in function.knots() if 0 < x < oldest])
@@ -120,9 +122,8 @@ def review_choice(
     function: Function, location: Location, count: int, noun: str
 ) -> Iterator[Finding]:
     """A distribution of whole numbers below `count`."""
-    if problems := list(_review_draws(function, location)):
-        yield from problems
-        return
+    if any(_review_draws(function, location)):
+        return  # `review` tells of it
     for leaf in function.leaves(0, 1):
         inside = (*location, *leaf.location)
         if (shares := choices(leaf.function)) is None:

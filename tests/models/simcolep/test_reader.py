@@ -1,13 +1,15 @@
+import json
 import math
 import re
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import simsuite
 from simsuite.models.simcolep.codes import parse_code
-from tests.models.simcolep.support import MODEL, SAMPLE, sample
+from tests.models.simcolep.support import MODEL, SAMPLE, by_time, sample
 
 TEXT = SAMPLE.read_text()
 C_POP = '<c_pop value="6.3" />'
@@ -73,6 +75,20 @@ SAME = {
     "a value as text": edited(C_POP, "<c_pop> 6.3 </c_pop>"),
     "a seed as attribute": edited("<pop>935</pop>", '<pop value="935.0" />'),
     "either letter for parts": re.sub(r"(</?)d(\d)", r"\1f\2", TEXT).replace("<entry ", "<e "),
+    "a root with a type": edited("<simcolep>", '<simcolep type="input" version="1.4.12">'),
+    "a wrapper around codes": edited("<Lpa /> <Lis />", "<tables><Lpa /> <Lis /></tables>"),
+    "groups beside codes": edited(C_POP, "").replace(
+        "<Lpa />", f"<Parameters>{C_POP}</Parameters><Methods /><Lpa />"
+    ),
+    "files beside codes": without("Files").replace(
+        "<Lpa />", re.search("<Files>.*</Files>", TEXT, re.S)[0] + "<Lpa />"
+    ),
+    "a parameter among the seeds": edited(C_POP, "").replace("<Seeds>", "<Seeds>" + C_POP),
+    "a wrapper around rows": re.sub("(<e [^>]*>)", r"<rows>\1</rows>", TEXT),
+    "a wrapper around parts": re.sub("(<f[12] [^>]*>)", r"<Functions>\1</Functions>", TEXT),
+    "twice, once with its defaults": edited(SPLIT, SPLIT + SPLIT.replace(" r=", ' N0="1" r=')),
+    "a number for a wait": edited('<incpb type="Constant" c=', "<incpb value="),
+    "a number for a part": edited('<f1 type="Constant" c=', "<f1 value="),
     "a number for a function": edited('<TimeOfImport type="Constant"', "<TimeOfImport"),
 }
 
@@ -101,6 +117,8 @@ def test_the_encoding_is_told_from_the_bytes(load, encoding):
         ),
         (C_POP, '<c_pop value="6.3" unit="year" />', 'unknown attribute "unit"'),
         (C_POP, C_POP + '<g1 value="1" />', "two digits per gene"),
+        (C_POP, C_POP + '<g011 value="1" />', "two digits per gene"),
+        (C_POP, C_POP + "<Survey><!-- none --></Survey>", "it has no value"),
         ("<typeDistribution", "<typeDistribution extra='1'", 'unknown attribute "extra"'),
     ],
 )
@@ -143,6 +161,10 @@ def test_the_type_distribution_may_have_other_names(load, name):
         (SPLIT, '<split type="Erlang" m="2" r="-1" />', "split.r", "-1"),
         (SPLIT, '<split type="Constant" c="-1" />', "split", "at least 0"),
         (SPLIT, '<split type="QFraction" />', "split", "no rows"),
+        (SPLIT, SPLIT + SPLIT.replace(" r=", ' t0="1" r='), "split", "Remove one of them"),
+        (SPLIT, '<split type="Uniform" min="0" max="Infinity" />', "split", "Yvalue is needed"),
+        (SPLIT, '<split type="Uniform" min="0" max="Infinity" Yvalue="1" />', "split", "finite"),
+        (C_POP, C_POP + '<g0 type="Constant" c="-1" />', "g0", "at least 0"),
         (
             '<det type="TimeDistribution"',
             '<det type="cFunction"',
@@ -214,6 +236,43 @@ def test_all_missing_elements_are_in_one_message_beside_other_errors(load):
     assert "(c_pop)" in wrong.place
 
 
+def test_a_missing_element_points_to_its_misspelling(load):
+    with pytest.raises(simsuite.InputError, match=rf'c_pop\. .*line {line_of(C_POP)}: .*"c_pp"'):
+        load(edited("<c_pop ", "<c_pp "))
+
+
+def test_path_may_stand_inside_files(load):
+    scenario = load(
+        edited("</Files>", '<Path><out><output absPath="false" /></out></Path></Files>')
+    )
+    assert (scenario.absPath, scenario.output) == (False, "bangladesh.txt")
+
+
+@pytest.mark.parametrize("element", ["BCGcoverage", "relapse3"])
+def test_a_chance_by_time_is_checked_only_where_each_part_counts(element):
+    falling = {"type": "Exponential", "N0": 0.9, "r": -0.1, "t0": 1000}
+    assert sample().replace({element: by_time({0: 0, 1000: falling})}).warnings == []
+    with pytest.raises(simsuite.InputError, match=r"it reaches 2\.446"):  # 0.9 e, at 990
+        sample().replace({element: by_time({0: 0, 990: falling})})
+
+
+def test_infinity_may_stand_for_no_upper_limit():
+    onwards = {"type": "Uniform", "min": 990, "max": "Infinity", "Yvalue": 0.8}
+    scenario = sample().replace({"BCGcoverage": onwards, "densityMoveWidow": "Infinity"})
+    assert scenario.BCGcoverage(np.array([989, 1e9])).tolist() == [0, 0.8]
+    assert simsuite.load("simcolep", json.loads(scenario.model_dump_json())) == scenario
+
+
+def test_set_takes_value_for_a_constant_and_adds_an_absent_function(load):
+    s = load(
+        without("Detection3", "split", "move_male"),
+        *("TimeOfImport.value=3", "popsize.f1.VALUE*=2", "Detection3.c=0.5", "move_male.value=18"),
+        *("split.type=Erlang", "split.m=2", "split.r=1/4"),
+    )
+    assert (s.TimeOfImport.c, s.popsize.parts[0].c, s.move_male.c) == (3, 8000, 18)
+    assert (s.DetectionS["Detection3"].c, s.split.m, s.split.r) == (0.5, 2, 0.25)
+
+
 def test_an_element_is_required_only_while_it_is_in_use(load):
     text = without("sStart", "sFreq", "c_dwel")
     assert load(text, "c_dwel=1").sStart is None
@@ -229,6 +288,7 @@ def test_a_genotype_may_be_given_by_its_mirror_image_alone():
     genes = ["iModel=3", "genes=1", "alleles0=2", "g0=1", "g00=0", "g11=2"]
     with pytest.raises(simsuite.InputError, match=r"missing: g01, g10\."):
         sample().replace(genes)
+    assert "g0011: ignored" in sample().replace(["genes=1", "g0011=1"]).warnings[0]
     assert "g0011: ignored" in sample().replace([*genes, "g10=1", "g0011=1"]).warnings[0]
 
 

@@ -53,6 +53,10 @@ class Function(Typed):
         """The simple functions that count for x in [low, high), at this time or at any."""
         yield Leaf(self, (), low, high)
 
+    def leaves_by_time(self, low: float, high: float) -> Iterator[Leaf]:
+        """The same where x is the time itself: a part then counts in its own interval alone."""
+        return self.leaves(low, high)
+
     def peak(self, low: float, high: float, time: float | None = None) -> float:
         """A bound that no value for x in [low, high) exceeds."""
         return max(float(leaf.values().max()) for leaf in self.leaves(low, high, time))
@@ -85,12 +89,15 @@ class Exponential(Function):
 
 class Uniform(Function):
     min: Number = parameter("Lower end")
-    max: Number = parameter("Upper end")
+    max: Unbounded = parameter("Upper end")
     Yvalue: Number | None = parameter("Height; if empty, 1/(max - min)", None, ge=0)
 
     @model_validator(mode="after")
     def _has_width(self) -> Self:
-        if not 0 < self.max - self.min < math.inf:
+        if self.max == math.inf:
+            if self.Yvalue is None:
+                raise invalid("max is Infinity, so Yvalue is needed.")
+        elif not 0 < self.max - self.min < math.inf:
             raise invalid(f"max is {self.max:g}; it must be above min, {self.min:g}.")
         return self
 
@@ -246,6 +253,13 @@ class Combined(Function):
 
     def changes(self) -> list[float]:
         return [time for part in self.parts for time in part.changes()]
+
+    def leaves_by_time(self, low: float, high: float) -> Iterator[Leaf]:
+        for index, part in enumerate(self.parts):
+            start, end = self.reach(index)
+            if max(low, start) < min(high, end):
+                for leaf in part.leaves_by_time(max(low, start), min(high, end)):
+                    yield leaf._replace(location=("parts", index, *leaf.location))
 
     def _leaves_of(self, index: int, low: float, high: float, time: float | None) -> Iterator[Leaf]:
         for leaf in self.parts[index].leaves(low, high, time):

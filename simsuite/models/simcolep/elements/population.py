@@ -6,7 +6,7 @@ from pydantic import field_validator
 
 from simsuite.core.parameters import Parameters, invalid, parameter
 from simsuite.models.simcolep.elements.functions import AnyFunction
-from simsuite.models.simcolep.elements.values import Number, Probability, Switch, Whole
+from simsuite.models.simcolep.elements.values import Limit, Number, Probability, Switch, Whole
 
 
 class Population(Parameters):
@@ -39,8 +39,8 @@ class Population(Parameters):
     )
     fractMoveWidow: Probability = parameter("Chance that a new widow joins a child", 0.0)
     fractMoveWidower: Probability = parameter("Chance that a new widower joins a child", 0.0)
-    densityMoveWidow: Number = parameter(
-        "Largest household that the widowed leave", 1.0, unit="people", ge=0
+    densityMoveWidow: Limit = parameter(
+        "Largest household that the widowed leave", 1.0, unit="people"
     )
 
     step: Number = parameter("Time between demographic updates", 0.375, unit="years", ge=1e-4)

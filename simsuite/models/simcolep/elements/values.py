@@ -57,9 +57,10 @@ Probability = Annotated[float, Field(ge=0, le=1), AS_NUMBER]
 Unbounded = Annotated[
     float, Field(allow_inf_nan=True), AS_NUMBER, PlainSerializer(_in_json, when_used="json")
 ]
-Time = Annotated[
+Limit = Annotated[
     float, Field(ge=0, allow_inf_nan=True), AS_NUMBER, PlainSerializer(_in_json, when_used="json")
 ]
+Time = Limit
 Interval = Annotated[
     float, Field(gt=0, allow_inf_nan=True), AS_NUMBER, PlainSerializer(_in_json, when_used="json")
 ]
