@@ -120,9 +120,10 @@ def known_misses(sample: Study) -> Iterator[Row]:
         [cases[k] for k in ("repeat", "layer", "detected")]
     )
     reported = cases.assign(found=at_visit.transform("sum")).query("route == 'passive'")
-    found = reported.groupby("detected_state")["found"].mean()
+    new = reported.query("source != 'relapse'")  # a relapsed patient's home was visited before
+    found = new.groupby("detected_state")["found"].mean()
     yield Row(
-        "Contacts found at the first visit, per MB / per PB case",
+        "Contacts found at the first visit, per new MB / PB case",
         "well over 1",
         found[6] / found[3],
     )

@@ -107,17 +107,23 @@ def test_everyone_has_one_household_and_spouses_share_it():
 
 
 def test_men_meet_their_marriage_table_and_young_women_fall_short():
-    """The sample's last step before 1003 is at 1002.75. Where the table falls, men exceed it."""
-    changes = {"RunTime": 1003, "recordStart": 1002.75, "recordInterval": 0.25, "Output": "Dgs"}
-    ages = run(sample().replace(changes | {"replicates": 1, "layers": 1}))["Dgs"]
+    """The sample's last step before 1003 is at 1002.75. Where the table falls, men exceed it.
+
+    By 1003 the singles who have since turned 20 put that class right at the limit of 0.03, so for
+    it alone the error between the ten repeats is allowed for.
+    """
+    changes = {"RunTime": 1003, "recordStart": 1002.75, "recordInterval": 0.25, "Output": "Dg"}
+    ages = run(sample().replace(changes | {"layers": 1, "import_events": 0}))["Dg"]
     assert ages["married_males"].sum() == ages["married_females"].sum()
-    ages = ages.query("age_from < 75").set_index(["time", "age_from"])
-    wanted = sample().MarriedMales(ages.loc[1003].index + 2.5)
-    excess = (ages["married_males"] / ages["males"]).unstack() - wanted
-    assert excess.loc[1002.75].min() > -0.01
-    error = np.sqrt(wanted * (1 - wanted) / ages.loc[1003, "males"])
-    assert (excess.loc[1003].abs() <= 0.03 + STANDARD_ERRORS * error).all()
-    assert (ages["married_females"] / ages["females"])[1003, 15] < 0.5 - 0.1
+    ages = ages.query("age_from < 75").set_index(["time", "age_from"]).sort_index()
+    wanted = sample().MarriedMales(ages.index.get_level_values("age_from").to_numpy() + 2.5)
+    excess = (ages["married_males"] / ages["males"] - wanted).groupby(["time", "age_from"])
+    mean, error = excess.mean(), excess.sem()
+    assert mean[1002.75].between(-0.002, 0.03).all()
+    assert (mean[1003].drop(20).abs() <= 0.03).all()
+    assert abs(mean[1003, 20]) <= 0.03 + STANDARD_ERRORS * error[1003, 20] < 0.04
+    young = ages.loc[1003, 15].sum()
+    assert young["married_females"] / young["females"] < 0.5 - 0.1
 
 
 @pytest.mark.parametrize(
