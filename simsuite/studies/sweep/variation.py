@@ -38,18 +38,21 @@ class Variation:
 
     def _with_numbers(self, values: Sequence[Any]) -> dict[str, Any] | None:
         data = self._start.__dict__.copy()
-        for (name, _, scales, place), locations, value in zip(
-            self._changes, self._locations, values, strict=True
-        ):
+        for change, locations, value in zip(self._changes, self._locations, values, strict=True):
             if type(value) in _NUMBERS:
-                change = Override(name, value, scales, place)
                 for field, inside in locations:
                     whole = data[field]
                     if inside:
-                        new = new_value(change, value_at(whole, inside))
+                        new = _new_value(change, value, value_at(whole, inside))
                         data[field] = replaced(whole, inside, new)
                     else:
-                        data[field] = new_value(change, whole)
+                        data[field] = _new_value(change, value, whole)
             elif value is not None:
                 return None
         return data
+
+
+def _new_value(change: Override, value: float, old: Any) -> Any:
+    if type(old) is float:  # the commonest case, which needs no check
+        return old * value if change.scales else value
+    return new_value(Override(change.name, value, change.scales, change.place), old)
