@@ -204,6 +204,10 @@ class Model(ABC, Generic[S]):
         """What run.json, summary.csv or a figure is called in the shared folder."""
         return name
 
+    def shared_output(self, scenario: S, output: Output) -> Output:
+        """An output as it is written without -o, where the input may send it to another folder."""
+        return output
+
     def keeps_earlier(self, scenario: S) -> str | None:
         """Why existing files must not be overwritten, if the input says so."""
         return None

@@ -60,8 +60,8 @@ class Staging:
         if name not in self._drafts:
             target = self.folder / name
             try:
+                self._make_folder(target.parent)  # first, or new/../old would seem not to exist
                 self._check(target)
-                self._make_folder(target.parent)
                 self._drafts[name] = target.with_name(f".{os.urandom(8).hex()}.partial")
                 self._drafts[name].touch(exist_ok=False)
             except OSError as error:

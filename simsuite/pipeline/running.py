@@ -113,6 +113,8 @@ class Run:
 
         summary = Output("summary", self._own_name("summary.csv"), "Outcomes of each replicate")
         self.offered = [*self.model.outputs(scenario, self.clock), summary]
+        if request.shared:
+            self.offered = [self.model.shared_output(scenario, each) for each in self.offered]
         drawn = request.plots or bool(request.extras)
         plotted = {output.name for output in self.offered if output.plotted and drawn}
         names = self._default_tables() | plotted if request.tables is None else request.tables

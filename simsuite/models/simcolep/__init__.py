@@ -53,6 +53,9 @@ class Simcolep(Model[SimcolepScenario]):
     def shared_name(self, scenario: SimcolepScenario, clock: datetime, name: str) -> str:
         return files.beside_output(scenario, name)
 
+    def shared_output(self, scenario: SimcolepScenario, output: Output) -> Output:
+        return files.in_own_folder(scenario, output)
+
     def keeps_earlier(self, scenario: SimcolepScenario) -> str | None:
         return None if scenario.overwriteAll else "overwriteAll is off"
 

@@ -1,5 +1,6 @@
 """What a run writes, and where."""
 
+import contextlib
 import os
 import re
 from pathlib import Path, PurePosixPath
@@ -38,16 +39,33 @@ def beside_output(s: SimcolepScenario, name: str) -> str:
     return f"{PurePosixPath(base_name(s.output)).stem}_{name}"
 
 
-def own_folder(s: SimcolepScenario) -> Path | None:
-    """The folder that Path and the name of the output file give, if they give one."""
-    if s.absPath is None and not folder_part(s.output):
-        return None
-    parts = [s.Path.strip().replace("\\", "/") if s.absPath else "", folder_part(s.output)]
-    for part, element in zip(parts, ("Path", "output"), strict=True):
+def _folder_of(s: SimcolepScenario, element: str) -> Path:
+    """Path, and then any folder in the name of `output` or `databaseL`."""
+    parts = [
+        s.Path.strip().replace("\\", "/") if s.absPath else "",
+        folder_part(getattr(s, element)),
+    ]
+    for part, source in zip(parts, ("Path", element), strict=True):
         if "\0" in part or (os.name != "nt" and re.match("[A-Za-z]:/|//", part)):
             message = f"{quote(part)} is no folder on this system. Change it, or give one with -o."
-            raise InputError.at(s.origin.place((element,)), message)
+            raise InputError.at(s.origin.place((source,)), message)
     return Path(*parts)
+
+
+def own_folder(s: SimcolepScenario) -> Path | None:
+    """The folder of the tables, if the file names any folder."""
+    named = folder_part(s.output) or (DATABASE in s.Output and folder_part(s.databaseL))
+    return _folder_of(s, "output") if named or s.absPath is not None else None
+
+
+def in_own_folder(s: SimcolepScenario, output: Output) -> Output:
+    """The database may have another folder than the tables, from which its file is reckoned."""
+    if output.name != DATABASE:
+        return output
+    own, tables = (os.path.realpath(_folder_of(s, name)) for name in ("databaseL", "output"))
+    with contextlib.suppress(ValueError):  # on another drive
+        own = os.path.relpath(own, tables)
+    return output._replace(file=Path(own, base_name(s.databaseL)).as_posix())
 
 
 def _table_file(s: SimcolepScenario, request: Request) -> str | None:

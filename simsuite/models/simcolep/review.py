@@ -9,7 +9,6 @@ from simsuite.core.errors import quote
 from simsuite.core.reading import Location
 from simsuite.core.scenario import Finding
 from simsuite.models.simcolep import files, genetics, uses
-from simsuite.models.simcolep.codes import DATABASE
 from simsuite.models.simcolep.elements import disease
 from simsuite.models.simcolep.names import member, numbers_in
 from simsuite.models.simcolep.required import NEEDED_BY
@@ -171,8 +170,5 @@ def _files(s: SimcolepScenario) -> Iterator[Finding]:
             element = "output" if output.native else "databaseL"
             yield _error(f"another result is called {quote(output.file)} too.", element)
         taken.add((output.file or "").casefold())
-    if DATABASE in s.Output and files.folder_part(s.databaseL) != files.folder_part(s.output):
-        message = "its folder is not that of the tables, but the database is written beside them."
-        yield Finding("warning", message, ("databaseL",))
     if not s.Output:
         yield Finding("note", "Output names no table, so only the summary is written.")

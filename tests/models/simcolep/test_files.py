@@ -111,12 +111,25 @@ SHARED = [*OWN, "bangladesh_run.json", "bangladesh_summary.csv"]
         (("", ""), [f"results/in/{name}" for name in [*OWN, "run.json", "summary.csv"]]),
         (path('absPath="false"'), SHARED),
         (path('absPath="true" value="a\\b c"'), [f"a/b c/{name}" for name in SHARED]),
-        (('"bangladesh.txt"', '"sub/bangladesh.txt"'), [f"sub/{name}" for name in SHARED]),
+        (
+            ('"bangladesh.txt"', '"sub/bangladesh.txt"'),
+            [OWN[1], *(f"sub/{name}" for name in SHARED if name != OWN[1])],
+        ),
+        (
+            ('"bangladesh_cases.csv"', '"db\\cases.csv"'),
+            [*(name for name in SHARED if name != OWN[1]), "db/cases.csv"],
+        ),
     ],
 )
 def test_the_files_own_folder_is_obeyed(simcolep, edit, files):
     simcolep(edit=edit)
     assert written() == files
+
+
+def test_a_database_outside_a_new_folder_never_replaces_the_input(simcolep):
+    refused = simcolep(sets=["Output=LGB", "output=new/a.txt", "databaseL=in.xml"], code=2)
+    assert "this input would be overwritten" in refused.stderr
+    assert [entry.name for entry in Path().iterdir()] == ["in.xml"]
 
 
 def test_default_names_follow_the_input(simcolep):
