@@ -81,10 +81,11 @@ class Reading:
             raise InputError.at(path, "this is a folder; a file is needed here.")
         try:
             with path.open("rb") as file:
-                content = b"" if path.stat().st_size > MAX_FILE_BYTES else file.read(1 << 20)
+                size = path.stat().st_size  # 0 for a pipe
+                content = b"" if size > MAX_FILE_BYTES else file.read(size + 1)
                 while content and len(content) <= MAX_FILE_BYTES and (more := file.read(1 << 25)):
                     content += more
-                size = max(len(content), path.stat().st_size)
+                size = max(len(content), size)
         except FileNotFoundError:
             near = [entry.name for entry in path.parent.glob("*")] if path.parent.is_dir() else []
             raise InputError.at(path, "no such file." + suggest(path.name, near, 0)) from None

@@ -1,10 +1,11 @@
 """run.json: all that is needed to trace a result, and to make it again."""
 
 import json
+import re
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, StringConstraints, ValidationError
 
 from simsuite.core.errors import InputError, Problem
 from simsuite.core.reading import dotted
@@ -19,7 +20,7 @@ class RunRecord(BaseModel):
 
     format_version: int
     simsuite_version: str
-    model: str
+    model: Annotated[str, StringConstraints(strip_whitespace=True, to_lower=True)]
     seed: int
     replicates: int
     input: str  # as it was typed
@@ -40,9 +41,9 @@ class RunRecord(BaseModel):
     @classmethod
     def from_data(cls, data: Any, place: object) -> "RunRecord":
         version = data.get("format_version") if isinstance(data, dict) else None
-        if not isinstance(version, int):
+        if (given := re.fullmatch(r"\s*(\d{1,9})(\.0)?\s*", str(version))) is None:
             raise InputError.at(place, 'this is not a run.json: it has no "format_version".')
-        if version > FORMAT_VERSION:
+        if (version := int(given[1])) > FORMAT_VERSION:
             message = f"its format version is {version}, and we read up to {FORMAT_VERSION}."
             raise InputError.at(place, message + " Upgrade simsuite.")
         try:

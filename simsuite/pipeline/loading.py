@@ -17,6 +17,7 @@ from simsuite.core.reading import Reading, dotted, on_disk
 from simsuite.core.record import RunRecord
 from simsuite.core.scenario import Scenario
 from simsuite.formats.json_file import read_json_object
+from simsuite.formats.values import parse_number
 from simsuite.models import REGISTRY
 from simsuite.pipeline.misplaced import command_line, refuse_if_misplaced
 
@@ -82,15 +83,25 @@ def _given_options(model: Model[Any], options: Mapping[str, Any]) -> dict[Option
             Problem(model.name, f"unknown option {quote(name)}." + suggest(name, known))
             for name in unknown
         )
-    for name, value in options.items():
-        if known[name].kind is Path and not isinstance(value, str | os.PathLike | None):
-            message = f"this takes a file's path, not a {type(value).__name__}."
-            raise InputError.at(known[name].flag, message)
-    return {
-        option: os.fspath(value) if isinstance(value, os.PathLike) else to_plain(value)
-        for name, option in known.items()
-        if (value := options.get(name)) is not None
-    }
+    given = {option: options.get(name) for name, option in known.items()}
+    return {option: _plain(option, value) for option, value in given.items() if value is not None}
+
+
+def _plain(option: Option, value: Any) -> Any:
+    """An option's value as run.json stores it. The Scenario checks those that are parameters."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if option.kind is Path and not isinstance(value, str):
+        message = f"this takes a file's path, not a {type(value).__name__}."
+        raise InputError.at(option.flag, message)
+    value = to_plain(value)
+    if option.repeatable and option.kind is str:
+        items = value if isinstance(value, list) else [value]
+        if not all(isinstance(item, str | os.PathLike) for item in items):
+            message = f"this takes a text or a list of texts, not {quote(value)}."
+            raise InputError.at(option.flag, message)
+        return list(map(os.fspath, items)) if isinstance(value, list) else value
+    return value
 
 
 def _refuse_reader_options(given: Mapping[Option, Any], source: str) -> None:
@@ -120,10 +131,13 @@ def _read_file(
 def _restore(model: Model[Any], path: Path, reading: Reading) -> None:
     record = read_record(path, reading)
     if record.model != model.name:
-        use = f" Use: {command_line(record.model, path)}" if record.model in REGISTRY else ""
-        raise InputError.at(path, f"this is a run of {quote(record.model)}.{use}")
+        message = f"there is no model {quote(record.model)}.{suggest(record.model, REGISTRY)}"
+        if record.model in REGISTRY:
+            message = f'this is a run of "{record.model}". Use: {command_line(record.model, path)}'
+        raise InputError.at(path, message)
     for name in ("seed", "replicates"):
-        if (outer := getattr(record, name)) != (used := record.parameters.get(name, outer)):
+        outer = getattr(record, name)
+        if outer != parse_number(used := record.parameters.get(name, outer), "."):
             message = f'{outer} is ignored: the run takes the {quote(used)} under "parameters".'
             reading.warn(f"{path}, {name}", message)
     reading.data = record.parameters

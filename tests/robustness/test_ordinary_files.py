@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import json
 import re
 import shutil
 from pathlib import Path
@@ -151,3 +152,10 @@ def test_minutes_typed_as_a_percentage_are_not_read_as_half_a_minute(refused):
     cell.value, cell.number_format = 0.5, "0%"
     book.save("typed.xlsx")
     assert 'minutes): found "50%"' in refused("communityflu", "typed.xlsx")
+
+
+@pytest.mark.parametrize("number", [float, str])
+def test_a_record_that_another_program_saved_again(number):
+    record = json.loads(Path("run.json").read_text(), parse_int=number) | {"model": " CTM"}
+    Path("again.JSON").write_text(json.dumps(record), encoding="utf-16")
+    assert simsuite.load("ctm", "again.JSON") == simsuite.load("ctm", "run.json")
