@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simsuite.core.arguments import check_type, checked_list
 from simsuite.core.errors import InputError, quote, suggest
 from simsuite.core.parameters import Parameters, to_plain
 from simsuite.core.reading import Location, dotted
@@ -29,7 +30,8 @@ Overrides = Mapping[str, Any] | Iterable[str | Override]
 def parse_overrides(given: Overrides) -> list[Override]:
     if isinstance(given, Mapping):
         return [_named(name, to_plain(value)) for name, value in given.items()]
-    items = [given] if isinstance(given, str) else given
+    allowed = 'a text such as "NAME=VALUE" (or give a dict of names and values)'
+    items = checked_list("overrides", given, str | Override, allowed)
     return [item if isinstance(item, Override) else _parse(item) for item in items]
 
 
@@ -41,6 +43,7 @@ def _parse(text: str) -> Override:
 
 
 def _named(name: str, value: Any) -> Override:
+    check_type("each name in overrides", name, str, "a text")
     name = name.strip()
     scales = name.endswith("*") and not name.endswith(".*")
     return Override(name[:-1].rstrip() if scales else name, value, scales)

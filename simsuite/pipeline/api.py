@@ -2,10 +2,14 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from simsuite.core.arguments import check_type, checked_list
 from simsuite.core.errors import InputWarning
 from simsuite.core.overrides import Overrides
 from simsuite.core.results import Results
@@ -25,6 +29,8 @@ def load(
     overrides: as --set, for example {"strata.0.size": 500} or ["beta_baseline*=1.2"].
     options: the model's own flags, for example legacy=True.
     """
+    check_type("model", model, str, "a model's name")
+    check_type("source", source, str | os.PathLike | Mapping | None, "a path, a dict or None")
     found = get_model(model)
     if source is None:
         scenario = load_sample(found, overrides=overrides, options=options)
@@ -49,6 +55,12 @@ def run(
     Without `out` nothing is written, and all tables are held in memory. With it the run writes
     what the command would, and a large table is read back from its file when asked for.
     """
+    check_type("scenario", scenario, Scenario, "a Scenario, as simsuite.load gives")
+    check_type("threads", threads, Integral | None, "a whole number")
+    check_type("out", out, str | os.PathLike | None, "a folder's path")
+    check_type("plots", plots, bool | np.bool_, "True or False")
+    if tables is not None and not isinstance(tables, str):
+        tables = checked_list("tables", tables, str, "a table's name")
     folder = None if out is None else Path(out)
     request = Request(folder, tables=tables, threads=threads, plots=plots)
     results = Run(settle(scenario, seed, replicates), request).execute()
