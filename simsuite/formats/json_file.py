@@ -11,6 +11,8 @@ from simsuite.core.limits import MAX_NESTING
 from simsuite.core.reading import Reading
 from simsuite.formats.text import fold, read_text
 
+MAX_JSON_GROUPS = 10_000_000
+
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 _COMMENT = re.compile(rf"({_STRING})|//[^\n]*|/\*.*?(?:\*/|\Z)|\u00a0", re.DOTALL)
 _TRAILING_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
@@ -22,6 +24,8 @@ def read_json_object(path: Path, reading: Reading, *, last_wins: bool = False) -
     A key that is repeated with another value is an error or, with `last_wins`, a warning.
     """
     text = read_text(path, reading)
+    if text.count("[") + text.count("{") > MAX_JSON_GROUPS:  # each takes some 70 bytes
+        raise InputError.at(path, f"it has over {MAX_JSON_GROUPS:,} lists and objects.")
     repeated: list[str] = []
 
     def as_dict(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from simsuite.formats.text import read_text
 
 MAX_XML_CHARACTERS = 8 << 20
 
+_TOO_DEEP = f"elements are nested more than {MAX_NESTING} deep."
 _VERBATIM = r"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)"
 _DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*>", re.IGNORECASE)
 _BLANK_BEFORE_NAME = re.compile(rf"{_VERBATIM}|(</?)(\s+)(?=[^\W\d])", re.DOTALL)
@@ -70,7 +71,7 @@ def _parse(text: str, path: Path) -> Any:
         root = etree.fromstring(text.encode(), parser)
     except etree.XMLSyntaxError as error:
         reason = re.sub(r"\s*, line \d+, column \d+$", "", str(error.msg)).strip().rstrip(".")
-        message = f"not well-formed XML: {reason}."
+        message = _TOO_DEEP if "Excessive depth" in reason else f"not well-formed XML: {reason}."
         raise InputError.at(f"{path}, line {error.lineno}", message) from None
     for entry in parser.error_log:  # beside a DOCTYPE, an unknown entity is silently left out
         if "ENTITY" in entry.type_name:
@@ -80,8 +81,7 @@ def _parse(text: str, path: Path) -> Any:
 
 def _plain(node: Any, path: Path, depth: int) -> Element:
     if depth > MAX_NESTING:
-        message = f"elements are nested more than {MAX_NESTING} deep."
-        raise InputError.at(f"{path}, line {node.sourceline}", message)
+        raise InputError.at(f"{path}, line {node.sourceline}", _TOO_DEEP)
     attributes = {name: value.strip() for name, value in node.items() if "}" not in name}
     children = [_plain(child, path, depth + 1) for child in node]
     name = node.tag.rpartition("}")[2]

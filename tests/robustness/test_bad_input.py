@@ -78,6 +78,21 @@ def test_a_file_past_the_size_limit_is_refused_unread(reader, refused):
     assert "larger than 128 MiB" in refused(*reader.words())
 
 
+@pytest.mark.parametrize(
+    ("name", "piece", "times", "said"),
+    [
+        ("simcolep", "<a>", 1000, "nested more than 64"),
+        ("flu 2025", "[", 100_000, "nested more than 64"),
+        ("record", "[", 100_000, "nested more than 64"),
+        ("record", "[", 10_000_001, "lists and objects"),
+        ("record", "1", 9000, "thousands of digits"),
+    ],
+)
+def test_absurd_structure_is_refused(name, piece, times, said, refused):
+    Path(READERS[name].file).write_text(piece * times)
+    assert said in refused(*READERS[name].words())
+
+
 @pytest.mark.parametrize("value", ["NaN", "Infinity", "-Infinity", "1e999"])
 @pytest.mark.parametrize("name", READERS)
 def test_a_number_that_is_not_finite_is_refused_at_its_place(name, value, refused):
