@@ -48,5 +48,11 @@ def date_axis(axes: Any) -> None:
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
 
 
+def draw_band(
+    axes: Any, x: Any, low: Any, high: Any, label: str, colour: str = BLUE, alpha: float = 0.18
+) -> None:
+    axes.fill_between(x, low, high, color=colour, alpha=alpha, linewidth=0, label=label)
+
+
 def save_png(figure: Figure, target: Path | Any, dpi: int = 130) -> None:
     figure.savefig(target, format="png", dpi=dpi, metadata={"Software": None})

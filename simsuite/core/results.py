@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from simsuite.core.errors import suggest
-from simsuite.core.tables import Table, to_frame
+from simsuite.core.tables import Table, as_array, to_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,6 +41,10 @@ class Results(Mapping[str, "pd.DataFrame"]):
         """A table as plain arrays, which needs no pandas for one that is in memory."""
         table = self._tables[name]
         return {key: c.to_numpy() for key, c in self[name].items()} if callable(table) else table
+
+    def arrays(self, name: str) -> dict[str, np.ndarray]:
+        """As `columns`, with every label spelt out."""
+        return {key: as_array(column) for key, column in self.columns(name).items()}
 
     def __getitem__(self, name: str) -> "pd.DataFrame":
         if name not in self._tables:

@@ -20,6 +20,11 @@ Column = np.ndarray | Labels  # of integers, reals, text or datetime64
 Table = Mapping[str, Column]
 
 
+def labels(names: Sequence[str]) -> Labels:
+    """Each name once, in order: an axis for `grid`."""
+    return Labels(np.arange(len(names)), names)
+
+
 def row_count(table: Table) -> int:
     first = next(iter(table.values()))
     return len(first.codes if isinstance(first, Labels) else first)

@@ -9,7 +9,6 @@ from matplotlib.ticker import PercentFormatter
 from simsuite.core.model import Chart
 from simsuite.core.plotting import BLACK, BLUE, VERMILION, literal, new_figure
 from simsuite.core.results import Results
-from simsuite.core.tables import as_array
 from simsuite.models.communityflu.groups import STRATA
 from simsuite.models.communityflu.validation import DELAY_WEEKS, compare
 
@@ -30,7 +29,7 @@ def draw(results: Results) -> Iterator[Chart]:
 
 def _epidemic_curve(results: Results, runs: tuple) -> Chart:
     figure, (axes,) = new_figure()
-    daily = results.columns("mean_daily")
+    daily = results.arrays("mean_daily")
     for run, label, colour in runs:
         axes.plot(daily["day"], daily[f"ill_{run}"], color=colour, label=label)
     axes.set(xlabel="Day of infection", ylabel="New illnesses (people a day)", ylim=(0, None))
@@ -41,7 +40,7 @@ def _epidemic_curve(results: Results, runs: tuple) -> Chart:
 
 def _illness_by_age(results: Results, runs: tuple) -> Chart:
     figure, (axes,) = new_figure()
-    rates, width = results.columns("illness_by_age"), 0.8 / len(runs)
+    rates, width = results.arrays("illness_by_age"), 0.8 / len(runs)
     for index, (run, label, colour) in enumerate(runs):
         positions = np.arange(len(STRATA)) + (index - (len(runs) - 1) / 2) * width
         bars = axes.bar(positions, rates[f"illness_rate_{run}"], width, color=colour, label=label)
@@ -56,7 +55,7 @@ def _illness_by_age(results: Results, runs: tuple) -> Chart:
 
 def _workdays(results: Results) -> Chart:
     figure, (axes,) = new_figure()
-    effects = {name: as_array(column) for name, column in results.columns("effects").items()}
+    effects = results.arrays("effects")
     left = np.zeros(len(_RUNS))
     for cause, label in _CAUSES.items():
         row = (effects["method"] == "corrected") & (effects["outcome"] == f"workdays_{cause}")
@@ -74,7 +73,7 @@ def _workdays(results: Results) -> Chart:
 
 def _validation(results: Results) -> Chart:
     observed, whole_weeks = results.scenario.observed, results.scenario.days // 7
-    daily = as_array(results.columns("mean_daily")["ill_baseline"])
+    daily = results.arrays("mean_daily")["ill_baseline"]
     weekly = daily[: 7 * whole_weeks].reshape(whole_weeks, 7).sum(axis=1)
     figure, panels = new_figure(min(len(observed), _MOST_SERIES_DRAWN), 2)
     for axes, (series, delay) in zip(panels, product(observed, (0, DELAY_WEEKS)), strict=False):

@@ -1,10 +1,10 @@
 """The tables that are written as CSV files."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
-from simsuite.core.tables import Column, Labels, Table, grid
+from simsuite.core.tables import Column, Labels, Table, grid, labels
 from simsuite.models.communityflu.analysis import SIMULATED, Analysis
 from simsuite.models.communityflu.community import Community
 from simsuite.models.communityflu.economics import METHODS, Economics
@@ -23,10 +23,6 @@ from simsuite.models.communityflu.outcomes import Effect, in_locale, in_town
 from simsuite.models.communityflu.validation import DELAY_WEEKS
 
 _ILL_COLUMNS = ("ill", "ill_0_18", "ill_19_64", "ill_65_plus")  # by scope
-
-
-def _labels(names: Sequence[str]) -> Labels:
-    return Labels(np.arange(len(names)), names)
 
 
 def summary(batch: Batch, economics: dict[str, Economics]) -> Table:
@@ -87,20 +83,20 @@ def effects(analysis: Analysis) -> Table:
 def economics(analysis: Analysis) -> Table:
     figures = {method: analysis.final_economics(method) for method in METHODS}
     keys = grid(
-        outcome=_labels(list(figures[METHODS[0]])),
-        run=_labels(RUNS),
+        outcome=labels(list(figures[METHODS[0]])),
+        run=labels(RUNS),
         percentile=np.array(QUARTILES),
-        age_group=_labels(SCOPES),
+        age_group=labels(SCOPES),
     )
     return keys | {method: np.ravel(list(own.values())) for method, own in figures.items()}
 
 
 def percentiles(analysis: Analysis) -> Table:
     keys = grid(
-        period=_labels(PERIODS),
-        run=_labels(RUNS),
-        age_group=_labels(SCOPES),
-        statistic=_labels(RANKINGS),
+        period=labels(PERIODS),
+        run=labels(RUNS),
+        age_group=labels(SCOPES),
+        statistic=labels(RANKINGS),
     )
     return keys | {f"p{p}": analysis.quartiles[:, :, i].ravel() for i, p in enumerate(QUARTILES)}
 
@@ -112,13 +108,13 @@ def mean_daily(analysis: Analysis) -> Table:
 
 def illness_by_age(analysis: Analysis) -> Table:
     rates = zip(RUNS, analysis.illness_rates, strict=True)
-    keys: dict[str, Column] = {"age_group": _labels(STRATA), "people": analysis.people_by_stratum}
+    keys: dict[str, Column] = {"age_group": labels(STRATA), "people": analysis.people_by_stratum}
     return keys | {f"illness_rate_{run}": rate for run, rate in rates}
 
 
 def validation(analysis: Analysis) -> Table:
     fits = [fit for _, *both in analysis.comparisons for fit in both]
-    names = _labels([name for name, *_ in analysis.comparisons])
+    names = labels([name for name, *_ in analysis.comparisons])
     return grid(series=names, delay_weeks=np.array([0, DELAY_WEEKS])) | {
         "weeks": np.array([len(fit.weeks) for fit in fits]),
         "r": np.array([fit.correlation for fit in fits]),

@@ -8,9 +8,8 @@ from matplotlib.dates import DateFormatter, MonthLocator, YearLocator
 from matplotlib.figure import Figure
 
 from simsuite.core.model import Chart
-from simsuite.core.plotting import BLACK, BLUE, GREEN, literal, new_figure
+from simsuite.core.plotting import BLACK, BLUE, GREEN, draw_band, literal, new_figure
 from simsuite.core.results import Results
-from simsuite.core.tables import as_array
 from simsuite.models.ctm.months import FIRST_DAY
 from simsuite.models.ctm.observed import observed_series
 
@@ -41,8 +40,8 @@ def draw_figures(results: Results) -> Iterator[Chart]:
 
 
 def _figure(results: Results, curves: list[str]) -> Figure:
-    scenario, daily = results.scenario, results.columns("daily")
-    dates = FIRST_DAY + as_array(daily["day"])
+    scenario, daily = results.scenario, results.arrays("daily")
+    dates = FIRST_DAY + daily["day"]
     figure, (axes,) = new_figure()
     for curve in curves:
         colour, marker = _STYLES[curve]
@@ -65,14 +64,13 @@ def _figure(results: Results, curves: list[str]) -> Figure:
 
 
 def _draw_bands(axes: Any, results: Results, curve: str, dates: np.ndarray) -> None:
-    bands = {name: as_array(column) for name, column in results.columns("bands").items()}
+    bands = results.arrays("bands")
     mean, sd, low, high = (
         bands[n][bands["curve"] == curve] for n in ("mean", "sd", "q025", "q975")
     )
     colour, name = _STYLES[curve][0], curve.capitalize()
-    shading = {"color": colour, "linewidth": 0}
-    axes.fill_between(dates, mean - sd, mean + sd, alpha=0.2, label=f"{name}, ± 1 SD", **shading)
-    axes.fill_between(dates, low, high, alpha=0.1, label=f"{name}, 95% of runs", **shading)
+    draw_band(axes, dates, mean - sd, mean + sd, f"{name}, ± 1 SD", colour, alpha=0.2)
+    draw_band(axes, dates, low, high, f"{name}, 95% of runs", colour, alpha=0.1)
     for edge in (mean - sd, mean + sd):
         axes.plot(dates, edge, "--", color=colour, linewidth=0.7)
 

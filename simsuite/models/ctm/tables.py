@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from simsuite.core.tables import Column, Labels, Table, grid
+from simsuite.core.quantiles import quantiles_in_place
+from simsuite.core.tables import Column, Labels, Table, grid, labels
 from simsuite.models.ctm.layout import AGES, COMPARTMENTS, CURVES, INFECTED, OUTCOMES
 from simsuite.models.ctm.months import FIRST_DAY
 from simsuite.models.ctm.sheets import RESULT_COLUMNS, TIME
@@ -58,13 +59,9 @@ def daily_table(curves: np.ndarray) -> Table:
 def bands_table(mean: np.ndarray, sd: np.ndarray, by_run: np.ndarray) -> Table:
     """From [day, curve] twice, and [day, curve, run], which is reordered in place."""
     shown = len(SHOWN_CURVES)
-    keys = grid(day=np.arange(len(mean)), curve=Labels(np.arange(shown), SHOWN_CURVES))
-    by_run.sort()  # much faster than the selection that np.quantile would make
-    last = by_run.shape[-1] - 1
+    keys = grid(day=np.arange(len(mean)), curve=labels(SHOWN_CURVES))
+    spread = np.moveaxis(quantiles_in_place(by_run, QUANTILES.values()), -1, 0)
     columns = {"mean": mean[:, :shown], "sd": sd[:, :shown]}
-    for name, level in QUANTILES.items():
-        below, part = divmod(level * last, 1)
-        low, high = (by_run[..., min(int(below) + step, last)].astype(float) for step in (0, 1))
-        columns[name] = low + part * (high - low)
+    columns.update(zip(QUANTILES, spread, strict=True))
     dates = _dated(np.arange(len(mean)).repeat(shown))
     return {**dates, **keys, **{name: _tidy(each).ravel() for name, each in columns.items()}}

@@ -8,9 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from simsuite.core.errors import RunError
-from simsuite.core.tables import Column, as_array, grid
+from simsuite.core.tables import Column, as_array, grid, labels
 from simsuite.models.flumetapop.scenario import FluScenario
-from simsuite.models.flumetapop.tables import labels
 
 _KEYS = {
     "subpop_name": "TEXT",

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from simsuite.core.model import Chart
-from simsuite.core.plotting import BLUE, COLOURS, date_axis, literal, new_figure
+from simsuite.core.plotting import BLUE, COLOURS, date_axis, draw_band, literal, new_figure
 from simsuite.core.results import Results
-from simsuite.core.tables import as_array
 from simsuite.models.flumetapop.tables import MEASURES, total_name
 
 _MOST_PANELS = 12
@@ -22,7 +21,7 @@ def figures(results: Results) -> Iterator[Chart]:
 
 
 def _compartments(results: Results) -> Chart:
-    scenario, table = results.scenario, results.columns("mean_compartments")
+    scenario, table = results.scenario, results.arrays("mean_compartments")
     severe = [*scenario.hospital, "D"]
     groups = {
         "Not infected": ["S", "R"],
@@ -47,10 +46,8 @@ def _admissions(results: Results) -> Chart:
     scenario = results.scenario
     names = [*scenario.subpops, total_name(scenario)]
     table = {
-        name: as_array(column).reshape(-1, len(names), len(MEASURES))[
-            ..., MEASURES.index("new_admissions")
-        ]
-        for name, column in results.columns("quantiles").items()
+        name: column.reshape(-1, len(names), len(MEASURES))[..., MEASURES.index("new_admissions")]
+        for name, column in results.arrays("quantiles").items()
     }
     largest = np.argsort(-scenario.population().sum(axis=(1, 2)), kind="stable")[: _MOST_PANELS - 1]
     shown = [len(names) - 1] * (len(names) > 2) + sorted(largest)
@@ -62,9 +59,7 @@ def _admissions(results: Results) -> Chart:
         if banded:
             for low, high, share, alpha in (("q2.5", "q97.5", 95, 0.18), ("q25", "q75", 50, 0.35)):
                 label = f"Middle {share}% of replicates"
-                axes.fill_between(
-                    own["date"], own[low], own[high], color=BLUE, alpha=alpha, lw=0, label=label
-                )
+                draw_band(axes, own["date"], own[low], own[high], label, alpha=alpha)
         axes.plot(
             own["date"], own["median"], color=BLUE, label="Median" if banded else "Admissions"
         )

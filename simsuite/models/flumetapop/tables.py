@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from simsuite.core.tables import Column, Labels, Table, grid
+from simsuite.core.quantiles import quantiles_in_place
+from simsuite.core.tables import Column, Labels, Table, grid, labels
 from simsuite.models.flumetapop.scenario import FluScenario
 
 if TYPE_CHECKING:
@@ -14,10 +15,6 @@ EVENTS = ("new_infections", "new_admissions", "new_deaths")
 MEASURES = (*EVENTS, "in_hospital")
 PERCENTILES = {"median": 50, "q2.5": 2.5, "q25": 25, "q75": 75, "q97.5": 97.5}
 _VALUES_SORTED_AT_ONCE = 1 << 20
-
-
-def labels(names: tuple[str, ...] | list[str]) -> Labels:
-    return Labels(np.arange(len(names)), names)
 
 
 def total_name(scenario: FluScenario) -> str:
@@ -102,14 +99,8 @@ def with_total(values: np.ndarray) -> np.ndarray:
 
 
 def percentiles(values: np.ndarray, levels: list[float]) -> np.ndarray:
-    """Over the first axis, interpolated linearly. Sorting beats np.percentile several times."""
-    ordered = np.sort(np.ascontiguousarray(np.moveaxis(values, 0, -1)))
-    position = np.array(levels) / 100 * (len(values) - 1)
-    below, above = (
-        ordered[..., np.floor(position).astype(int)],
-        ordered[..., np.ceil(position).astype(int)],
-    )
-    return below + (above - below) * (position % 1)
+    """Over the first axis. The levels become the last."""
+    return quantiles_in_place(np.moveaxis(values, 0, -1).copy(), np.array(levels) / 100)
 
 
 def quantiles(scenario: FluScenario, series: np.ndarray) -> Table:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from simsuite.core.streams import Stream, new_stream
-from simsuite.core.tables import Labels, Table, grid
+from simsuite.core.tables import Labels, Table, grid, labels
 from simsuite.models.simfluve.engine.arrays import STUDIES
 from simsuite.models.simfluve.engine.history import History, list_events
 from simsuite.models.simfluve.engine.studies import (
@@ -55,10 +55,10 @@ def estimate(counts: np.ndarray) -> np.ndarray:
     return 1 - above / np.where(below > 0, below, np.nan)
 
 
-def _labels(designs: tuple[str, ...], strata: int) -> dict[str, Labels]:
+def _axes(designs: tuple[str, ...], strata: int) -> dict[str, Labels]:
     return {
-        "design": Labels(np.arange(len(designs)), designs),
-        "stratum": Labels(np.arange(strata + 1), [*map(str, range(1, strata + 1)), "all"]),
+        "design": labels(designs),
+        "stratum": labels([*map(str, range(1, strata + 1)), "all"]),
     }
 
 
@@ -67,7 +67,7 @@ def summary_columns(estimates: np.ndarray) -> Table:
 
 
 def estimates_table(counts: np.ndarray, estimates: np.ndarray, numbers: np.ndarray) -> Table:
-    table = grid(replicate=numbers, **_labels(DESIGNS + TRUTHS, counts.shape[3]))
+    table = grid(replicate=numbers, **_axes(DESIGNS + TRUTHS, counts.shape[3]))
     counts = np.concatenate([counts, counts.sum(axis=3, keepdims=True)], axis=3)
     for role, name in enumerate(("cases", "reference")):
         table[f"{name}_vaccinated"] = counts[:, :, role, :, 1].ravel()
@@ -93,7 +93,7 @@ def bias_table(estimates: np.ndarray) -> Table:
     columns = {"simulations": count, "undefined": simulations - count, "mean": mean}
     columns["mean_se"] = np.sqrt((pull**2).sum(axis=0))
     columns |= dict(zip(("min", "q1", "median", "q3", "max"), quartiles, strict=True))
-    table = grid(**_labels(DESIGNS, count.shape[1] - 1))
+    table = grid(**_axes(DESIGNS, count.shape[1] - 1))
     table |= {name: column[studies].ravel() for name, column in columns.items()}
     for truth, name in enumerate(("si", "mai"), len(DESIGNS)):
         table[f"true_{name}"] = np.tile(mean[truth], len(DESIGNS))

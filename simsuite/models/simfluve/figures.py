@@ -5,7 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from simsuite.core.model import Chart
-from simsuite.core.plotting import BLACK, BLUE, GREEN, SKY, VERMILION, date_axis, new_figure
+from simsuite.core.plotting import (
+    BLACK,
+    BLUE,
+    GREEN,
+    SKY,
+    VERMILION,
+    date_axis,
+    draw_band,
+    new_figure,
+)
 from simsuite.core.results import Results
 
 _DESIGNS = {
@@ -27,15 +36,14 @@ def draw(results: Results) -> Iterator[Chart]:
 
 
 def _incidence(results: Results) -> Chart:
-    bands = {name: np.asarray(column) for name, column in results.columns("bands").items()}
+    bands = results.arrays("bands")
     figure, (axes,) = new_figure()
     for status, (name, colour) in enumerate((("Unvaccinated", VERMILION), ("Vaccinated", BLUE))):
         rows = (bands["V"] == status) & (bands["day"] > 1)
         dates = bands["date"][rows]
-        band = bands["lower"][rows], bands["upper"][rows]
+        low, high = bands["lower"][rows], bands["upper"][rows]
         axes.plot(dates, bands["mean"][rows], ("-", "--")[status], color=colour, label=name)
-        label = f"{name}, 95% of simulations"
-        axes.fill_between(dates, *band, color=colour, alpha=0.18, linewidth=0, label=label)
+        draw_band(axes, dates, low, high, f"{name}, 95% of simulations", colour)
     axes.set(title="Influenza onsets by vaccination status", ylabel="Onsets per 1,000 people a day")
     axes.set_ylim(bottom=0)
     axes.margins(x=0)
