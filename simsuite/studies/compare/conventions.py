@@ -10,6 +10,7 @@ from simsuite.core.model import Model
 from simsuite.models import REGISTRY, get_model
 
 _KEYS_OF_ANY_MODEL = frozenset({"scenario", "replicate"})
+_NAME, _OUTCOME = "scenario_name", "outcome"  # they end the keys of a sweep's differences
 
 
 class Conventions:
@@ -35,5 +36,7 @@ class Conventions:
 
     def keys(self, header: Sequence[str]) -> list[str]:
         """One model's key may be another's value, so the models' keys are never pooled."""
+        if "scenario" not in header and _NAME in header and _OUTCOME in header:
+            return list(header[: max(header.index(_NAME), header.index(_OUTCOME)) + 1])
         known = [model.key_columns | _KEYS_OF_ANY_MODEL for model in self._models]
         return max(([name for name in header if name in keys] for keys in known), key=len)

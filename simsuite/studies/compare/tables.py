@@ -1,6 +1,5 @@
 """Two tables: their headers, their rows below them, and what differs."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +7,7 @@ import pyarrow as pa
 
 from simsuite.core.errors import quote
 from simsuite.formats.sheet import column_letters
-from simsuite.studies.compare.blocks import BEYOND, ROW, Source, filled_rows
+from simsuite.studies.compare.blocks import BEYOND, ROW, Source, filled_rows, from_rows
 from simsuite.studies.compare.cells import parse
 from simsuite.studies.compare.conventions import Conventions
 from simsuite.studies.compare.findings import Tolerance
@@ -25,13 +24,35 @@ def has_header(source: Source) -> bool:
 
 
 def header_of(source: Source) -> list[str]:
-    seen: Counter[str] = Counter()
-    names = []
+    """A name of its own for each column, even where a title is empty or repeated."""
+    names: dict[str, None] = {}
+    last: dict[str, int] = {}  # a title -> the number that it got last
     for position, title in enumerate(next(filter(None, source.head), [])):
-        name = title or f"column {column_letters(position)}"
-        seen[name] += 1
-        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-    return names
+        name = stem = title or f"column {column_letters(position)}"
+        while name in names:
+            last[stem] = last.get(stem, 1) + 1
+            name = f"{stem} ({last[stem]})"
+        names[name] = None
+    return list(names)
+
+
+def keys_of(source: Source, columns: Sequence[str], conventions: Conventions) -> list[str]:
+    """The declared keys; and, while the first rows repeat those, the labels that part them."""
+    header, keys = header_of(source), conventions.keys(columns)
+    _, *rows = filter(None, source.head)
+    cells = dict(zip(header, from_rows(rows, len(header)), strict=False))
+
+    def distinct(names: list[str]) -> int:
+        return len(set(zip(*(cells[name].to_pylist() for name in names), strict=True))) or 1
+
+    count = distinct(keys)
+    for name in columns:
+        if count >= len(rows):
+            break
+        is_label = name not in keys and parse(cells[name]).word.all()
+        if is_label and (finer := distinct([*keys, name])) > count:
+            keys, count = [*keys, name], finer
+    return keys
 
 
 def batches(source: Source, columns: Sequence[str], headed: bool = True) -> Batches:
@@ -59,7 +80,7 @@ def compare_tables(
         wanted = found = [f"column {column_letters(position)}" for position in range(width)]
     in_wanted, in_found = set(wanted), set(found)
     common = [name for name in wanted if name in in_found]
-    keys = conventions.keys(common) if headed else []
+    keys = keys_of(expected, common, conventions) if headed else []
     values = [name for name in [*common, BEYOND] if name not in keys]
     tally = Tally(values, keys, tolerance, headed)
     sides = batches(expected, wanted, headed), batches(actual, found, headed)

@@ -28,7 +28,7 @@ def compare_values(
     pairs, extra = pair_files(expected, actual, conventions)
     judge = _Judge(tolerance or Tolerance(), conventions, sheets)
     result = Comparison([judge.verdict(pair) for pair in pairs])
-    if not result.failures and not any(first_bytes(pair.expected, 1) for pair in pairs):
+    if not result.failures and not any(first_bytes(p.expected, 4096).strip() for p in pairs):
         raise InputError.at(expected, "there is nothing to compare: it holds no results.")
     result.notes = [*(f"{name} is only in ACTUAL." for name in extra), *judge.notes]
     failed = [pair for pair, v in zip(pairs, result.verdicts, strict=True) if v.differences]

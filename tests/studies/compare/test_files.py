@@ -70,7 +70,9 @@ def test_an_extra_file_is_only_noted_and_clutter_not_at_all(compare):
     assert "No difference in 1 file." in printed
 
 
-@pytest.mark.parametrize("files", [{}, {"run.json": "{}"}, {".gitkeep": ""}, {"t.csv": ""}])
+@pytest.mark.parametrize(
+    "files", [{}, {"run.json": "{}"}, {".gitkeep": ""}, {"t.csv": ""}, {"t.csv": "\n"}]
+)
 def test_nothing_to_compare_never_passes(compare, files):
     assert "nothing to compare" in compare(files, files, "--junit", "out/j.xml", code=2)
     assert not Path("out").exists()

@@ -85,6 +85,15 @@ def test_a_column_reports_its_count_and_its_largest_difference_by_keys(compare):
         ("NA", "", [], 1),
         ("north", "North", ["--atol", 1], 1),
         ("9007199254740993", "9007199254740992", [], 1),
+        ("9007199254740993", "9007199254740992", ["--atol", 0.9], 1),
+        ("9007199254740993", "9007199254740992", ["--atol", 1], 0),
+        ("9007199254740993", "9007199254740992", ["--rtol", 1e-15], 0),
+        ("9007199254740993", "9.007199254740992e15", [], 1),
+        ("9007199254740993", "+09007199254740993.0", [], 0),
+        ("100000000000000000000", "100000000000000000002", ["--atol", 1], 1),
+        ("100000000000000000000", "1e20", [], 0),
+        ("1e400", "1e500", [], 1),
+        ("1", "1.0000000000000004", ["--atol", 1e-300], 1),
     ],
 )
 def test_when_two_cells_agree(compare, expected, actual, flags, code):
@@ -109,6 +118,30 @@ def test_when_two_cells_agree(compare, expected, actual, flags, code):
 )
 def test_no_tolerance_excuses_a_change_of_shape(compare, actual, said):
     assert said in compare("day,x\n1,5\n2,6\n", actual, "--atol", 100, code=1)
+
+
+def test_long_keys_are_told_apart_by_every_digit(compare):
+    compare("day,x\n-9007199254740993.0,1\n", "day,x\n-9007199254740992.0,1\n", code=1)
+    compare("day,x\n-9007199254740993.0,1\n", "day,x\n9007199254740993,1\n", code=1)
+    compare("day,x\n-9007199254740993.0,1\n", "day,x\n-9007199254740993,1\n")
+
+
+def test_repeated_titles_are_separate_columns(compare):
+    assert "expected 3, found 4" in compare("x,x,x (2)\n1,2,3\n", "x,x,x (2)\n1,2,4\n", code=1)
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [
+        ("outcome,parameter", "cases,r0", "cases,days"),
+        ("day,place", "1,north", "1,south"),
+        ("r0,scenario_name,outcome", "1.5,masks,cases", "2,masks,cases"),
+    ],
+)
+def test_rows_are_also_known_by_their_labels(compare, header, first, second):
+    expected = f"{header},x\n{first},5\n{second},6\n"
+    compare(expected, f"{header},x\n{second},6.1\n{first},5\n", "--atol", 0.2)
+    assert "x: 2 of 2" in compare(expected, f"{header},x\n{second},5\n{first},6\n", code=1)
 
 
 def test_titled_tables_are_matched_by_title(compare):
