@@ -55,7 +55,7 @@ class XlsxParts:
             if b't="e"' in attributes:
                 survey.add_error(row, column, value.decode(errors="replace"))
             elif formula and (placeholders or (not value and b't="str"' not in attributes)):
-                survey.unusable.append((row, column, _NO_STORED_VALUE))
+                survey.unusable.append((row, column, _without_value(formula)))
 
     @functools.cached_property
     def _percent_styles(self) -> set[bytes]:
@@ -79,6 +79,12 @@ class XlsxParts:
                 target = each.get("Target", "")
                 return self._part(target[1:] if target.startswith("/") else f"xl/{target}")
         return b""
+
+
+def _without_value(formula: bytes) -> str:
+    """It quotes the formula, by which alone a comparison can tell two such cells apart."""
+    text = html.unescape(re.sub(rb"<[^<>]*>", b"", formula).decode(errors="replace"))
+    return _NO_STORED_VALUE + f" It reads ={text}." * bool(text)
 
 
 def elements(xml: bytes, tag: str) -> list[dict[str, str]]:

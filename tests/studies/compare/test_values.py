@@ -182,6 +182,13 @@ def test_workbooks_are_compared_sheet_by_sheet_without_their_properties(command)
     assert 'Did you mean "Daily"' in refused.stderr
 
 
+def test_formulas_without_stored_values_are_compared_as_written(command):
+    for name, formula in (("e", "=A2+1"), ("same", "=A2+1"), ("a", "=A2+2")):
+        workbook(f"{name}.xlsx", name, Daily=[["day", "x"], [1, formula]])
+    command("compare", "e.xlsx", "same.xlsx")
+    command("compare", "e.xlsx", "a.xlsx", code=1)
+
+
 def test_parquet_and_sqlite_are_compared_by_value(command):
     for name, days, x in (("e", [1, 2], [5, 6]), ("same", [2, 1], [6, 5]), ("a", [1, 2], [5, 7])):
         frame = pd.DataFrame({"day": days, "x": x})
