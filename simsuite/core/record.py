@@ -11,6 +11,8 @@ from simsuite.core.errors import InputError, Problem
 from simsuite.core.reading import dotted
 
 FORMAT_VERSION = 1
+# Tells the run.json of a merged sweep from that of a single run. It is part of the format.
+SWEEP_NOTE = "this is a sweep: sweep.json says how these parameters were varied."
 
 
 class RunRecord(BaseModel):

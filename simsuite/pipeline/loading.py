@@ -14,7 +14,7 @@ from simsuite.core.model import Model, Option, Sample
 from simsuite.core.overrides import Override, Overrides, parse_overrides
 from simsuite.core.parameters import to_plain
 from simsuite.core.reading import Reading, dotted, on_disk
-from simsuite.core.record import RunRecord
+from simsuite.core.record import SWEEP_NOTE, RunRecord
 from simsuite.core.scenario import Scenario
 from simsuite.formats.json_file import read_json_object
 from simsuite.formats.values import parse_number
@@ -135,6 +135,9 @@ def _restore(model: Model[Any], path: Path, reading: Reading) -> None:
         if record.model in REGISTRY:
             message = f'this is a run of "{record.model}". Use: {command_line(record.model, path)}'
         raise InputError.at(path, message)
+    if SWEEP_NOTE in record.notes:
+        message = "this is a sweep's record, and gives only the scenario that it started from."
+        reading.warn(str(path), f"{message} To run them all, give its plan to simsuite sweep.")
     for name in ("seed", "replicates"):
         outer = getattr(record, name)
         if outer != parse_number(used := record.parameters.get(name, outer), "."):

@@ -8,9 +8,10 @@ import importlib
 from pathlib import Path
 
 from simsuite.core.errors import InputError, Problem
+from simsuite.core.record import SWEEP_NOTE
 from simsuite.core.staging import Staging
 from simsuite.pipeline.running import Listener
-from simsuite.studies.records import records_in
+from simsuite.studies.records import SWEEP_RECORD, records_in
 
 REPORT = "report.html"
 
@@ -35,6 +36,8 @@ def write_report(
     folder = source if source.is_dir() else source.parent
     marks = [m for m in STUDIES if (folder / m).is_file() and source in (folder, folder / m)]
     run = None if marks else StoredRun(_find_record(source))
+    if run and SWEEP_NOTE in run.record.notes:  # its summary is no single run's
+        run, marks = None, [SWEEP_RECORD]
     target = target or folder / (run.name_beside(REPORT) if run else REPORT)
     if target.suffix.casefold() not in (".html", ".htm"):
         raise InputError.at(target, "the report's name must end in .html.")

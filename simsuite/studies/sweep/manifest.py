@@ -15,8 +15,6 @@ from simsuite.studies.sweep.layout import Layout
 
 FORMAT_VERSION = 1
 MANIFEST = "sweep.json"
-# Tells the run.json of a merged sweep from that of a single run. It is part of the format.
-RECORD_NOTE = "this is a sweep: sweep.json says how these parameters were varied."
 
 _ORDERED = ("grid", "sequence", "scenarios", "ranges", "set")  # their order changes the results
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from simsuite.core.parameters import to_plain
-from simsuite.core.record import FORMAT_VERSION, RunRecord
+from simsuite.core.record import FORMAT_VERSION, SWEEP_NOTE, RunRecord
 from simsuite.core.staging import Staging, sha256_of
 from simsuite.core.tables import Table
 from simsuite.formats.csv_writer import encode_header, encode_rows
@@ -14,7 +14,6 @@ from simsuite.formats.safe_text import file_name
 from simsuite.studies.sweep import analysis
 from simsuite.studies.sweep.design import REPLICATE, as_column
 from simsuite.studies.sweep.folder import Status, SweepFolder
-from simsuite.studies.sweep.manifest import RECORD_NOTE
 from simsuite.studies.sweep.opening import Sweep
 from simsuite.studies.sweep.study import MOST_WARNINGS
 from simsuite.studies.sweep.task_file import TaskFile
@@ -121,7 +120,7 @@ class Merge:
             tables=list(files),
             files=files,
             warnings=[*(failed if self.failures else []), *self.warnings],
-            notes=[RECORD_NOTE],
+            notes=[SWEEP_NOTE],
             inputs=manifest.inputs,
             outputs=checksums,
             parameters=manifest.parameters[start],

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from simsuite.core.errors import InputError
-from simsuite.core.record import RunRecord
+from simsuite.core.record import SWEEP_NOTE, RunRecord
 from simsuite.core.staging import sha256_of
 from simsuite.models import get_model
 from simsuite.pipeline.loading import load_scenario, read_record
@@ -19,7 +19,7 @@ from simsuite.studies.report.sections import (
 )
 from simsuite.studies.sweep import figures
 from simsuite.studies.sweep.design import SCENARIO_NAME
-from simsuite.studies.sweep.manifest import MANIFEST, RECORD_NOTE, Manifest, read_manifest
+from simsuite.studies.sweep.manifest import MANIFEST, Manifest, read_manifest
 from simsuite.studies.sweep.stored import Digest, digest, read_table
 
 _MOST_OUTCOMES = 8
@@ -64,7 +64,7 @@ def _merged_record(folder: Path) -> RunRecord:
     if not (folder / "run.json").is_file():
         raise InputError.at(folder, f"this sweep has not been merged. {advice}")
     record = read_record(folder / "run.json")
-    if RECORD_NOTE not in record.notes:
+    if SWEEP_NOTE not in record.notes:
         raise InputError.at(folder, f"another run has written over this sweep. {advice}")
     for name in record.files.values():
         file = folder / name

@@ -45,6 +45,15 @@ def test_a_line_is_the_mean_of_all_runs_even_if_few_are_held(plan, command, monk
     assert line.get_xydata() == pytest.approx(np.column_stack([means.index, means]))
 
 
+def test_a_sweeps_record_never_passes_for_that_of_one_run(plan, command):
+    command("sweep", plan("grid.r0 = [1, 2]"), "-o", "out")
+    assert "sweep's record" in command("sir", "out/run.json", "-o", "again").stderr
+    command("report", "out/run.json")
+    assert "2 scenarios" in Path("out/report.html").read_text(encoding="utf-8")
+    Path("out/sweep.json").unlink()
+    assert "sweep.json" in command("report", "out", code=2).stderr
+
+
 def test_an_edited_table_is_not_drawn(plan, command):
     command("sweep", plan("grid.r0 = [1, 2]"), "-o", "out")
     file = Path("out/summary.csv")
