@@ -32,7 +32,7 @@ class Simcolep(Model[SimcolepScenario]):
         }
     )
     samples = (Sample("bangladesh.xml"),)
-    key_columns = frozenset({"replicate", "repeat", "layer", "time", "age_from", "size"})
+    key_columns = frozenset({"replicate", "repeat", "layer", "person", "time", "age_from", "size"})
 
     def read(self, path: Path, reading: Reading) -> None:
         reader.read(path, reading)
