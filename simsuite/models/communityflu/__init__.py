@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from simsuite.core.model import Chart, Job, Model, Output, Sample, Simulation
 from simsuite.core.reading import Reading
+from simsuite.models.communityflu import files
 from simsuite.models.communityflu.scenario import CommunityFluScenario
 
 if TYPE_CHECKING:
@@ -29,10 +30,6 @@ def _outcomes() -> Iterator[tuple[str, str]]:
         yield f"workdays_saved{suffix}", f"Workdays saved in the locale, net of their cost{how}"
 
 
-def _table(name: str, description: str, **more: Any) -> Output:
-    return Output(name, f"{name}.csv", description, **more)
-
-
 class CommunityFlu(Model[CommunityFluScenario]):
     scenario_type = CommunityFluScenario
     verification = (
@@ -48,30 +45,17 @@ class CommunityFlu(Model[CommunityFluScenario]):
     )
 
     def read(self, path: Path, reading: Reading) -> None:
-        from simsuite.models.communityflu.reader import read_input
+        from simsuite.models.communityflu.reader import read
 
-        read_input(path, reading)
+        read(path, reading)
 
     def recognises(self, path: Path) -> bool:
-        from simsuite.models.communityflu.reader import is_input
+        from simsuite.models.communityflu.reader import recognises
 
-        return is_input(path)
+        return recognises(path)
 
     def outputs(self, scenario: CommunityFluScenario, clock: datetime) -> list[Output]:
-        drawn = {"default": False, "plotted": True}
-        offered = [
-            Output("results", "results.xlsx", "The workbook, with its charts", native=True),
-            _table("effects", "What was averted, with 95% intervals", plotted=True),
-            _table("economics", "The locale's cases and workdays, corrected and as_manual"),
-            _table("daily", "New illnesses, admissions and deaths by simulation and day"),
-            _table("weekly", "The same by week"),
-            _table("closures", "Each closure of a school or day-care centre"),
-            _table("percentiles", "Quartiles of the total, the peak and its time", default=False),
-            _table("mean_daily", "The daily counts, as means over simulations", **drawn),
-            _table("illness_by_age", "The share of each stratum who fell ill", **drawn),
-        ]
-        fit = _table("validation", "How well the baseline follows each observed series")
-        return [*offered, fit] if scenario.observed else offered
+        return files.outputs(scenario)
 
     def simulation(self, job: Job[CommunityFluScenario]) -> Simulation[CommunityFluScenario, Any]:
         from simsuite.models.communityflu.simulation import CommunityFluSimulation

@@ -49,14 +49,14 @@ class _Line(NamedTuple):
         return self.sheet.number(self.row, self.column, reading, self.place)
 
 
-def is_input(path: Path) -> bool:
+def recognises(path: Path) -> bool:
     try:
         return any(fold(name) in _SHEETS for name in Workbook(path, Reading()).names)
     except InputError:
         return False
 
 
-def read_input(path: Path, reading: Reading) -> None:
+def read(path: Path, reading: Reading) -> None:
     book = Workbook(path, reading)
     _check_sheet_names(book, reading)
     values: Any = dict(CommunityFluScenario())

@@ -1,6 +1,5 @@
 """CTM, the Covid19 Transmission Model: SVEIR by age, with parameters that change monthly."""
 
-import functools
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -22,35 +21,10 @@ from simsuite.core.model import (
 from simsuite.core.reading import Reading
 from simsuite.core.results import Results
 from simsuite.core.tables import Table
+from simsuite.models.ctm import files, reader
 from simsuite.models.ctm.layout import OUTCOMES
-from simsuite.models.ctm.reader import is_parameter_workbook, read_parameters
 from simsuite.models.ctm.scenario import CtmScenario
 from simsuite.models.ctm.sheets import TIME
-
-
-@functools.cache
-def _outputs(monte_carlo: bool) -> tuple[Output, ...]:
-    sheets = ("model_results", "results_stdev")[: 1 + monte_carlo]
-    mean = ", as the mean of the runs" * monte_carlo
-    common = (
-        Output("results", "results.xlsx", "The original's workbook", native=True, needs=sheets),
-        Output("model_results", None, f"Its sheet Model Results{mean}"),
-        Output("compartments", "compartments.csv", f"People by day, age and compartment{mean}"),
-        Output("daily", "daily.csv", f"New cases, recoveries and deaths{mean}", plotted=True),
-    )
-    if not monte_carlo:
-        return *common, Output("flows", "flows.csv", "Model Results, unrounded", default=False)
-    return (
-        *common,
-        Output("results_stdev", None, "The workbook's sheet ResultsStdev"),
-        Output(
-            "bands",
-            "bands.csv",
-            "Mean, standard deviation and quantiles of the daily curves",
-            formats={"*": "%.7g"},
-            plotted=True,
-        ),
-    )
 
 
 class Ctm(Model[CtmScenario]):
@@ -98,13 +72,13 @@ class Ctm(Model[CtmScenario]):
     key_columns = frozenset({"replicate", "day", "date", "age", "curve", TIME})
 
     def read(self, path: Path, reading: Reading) -> None:
-        read_parameters(path, reading)
+        reader.read(path, reading)
 
     def recognises(self, path: Path) -> bool:
-        return is_parameter_workbook(path)
+        return reader.recognises(path)
 
     def outputs(self, scenario: CtmScenario, clock: datetime) -> list[Output]:
-        return list(_outputs(scenario.monte_carlo))
+        return files.outputs(scenario)
 
     def simulation(self, job: Job[CtmScenario]) -> Simulation[CtmScenario, Any]:
         from simsuite.models.ctm.simulation import Deterministic, MonteCarlo
@@ -124,9 +98,9 @@ class Ctm(Model[CtmScenario]):
         return CtmCalibration(scenario, observed, options)
 
     def figures(self, results: Results) -> Iterator[Chart]:
-        from simsuite.models.ctm.figures import draw_figures
+        from simsuite.models.ctm.figures import draw
 
-        return draw_figures(results)
+        return draw(results)
 
 
 MODEL = Ctm()

@@ -16,7 +16,7 @@ from simsuite.models.ctm.observed import observed_series
 _STYLES = {"confirmed": (BLUE, "o"), "recovered": (GREEN, "s"), "deceased": (BLACK, "v")}
 
 
-def draw_figures(results: Results) -> Iterator[Chart]:
+def draw(results: Results) -> Iterator[Chart]:
     if "daily" not in results:
         return
     scenario = results.scenario

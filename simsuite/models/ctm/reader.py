@@ -20,7 +20,7 @@ from simsuite.models.ctm.regions import read_region
 _MONTH_NUMBERS = {name.casefold(): number for number, name in enumerate(NAMES, 1)}
 
 
-def read_parameters(path: Path, reading: Reading) -> None:
+def read(path: Path, reading: Reading) -> None:
     book = Workbook(path, reading)
     parts: list[Callable[[Workbook, Reading], None]] = [
         _read_monthly,
@@ -41,7 +41,7 @@ def read_parameters(path: Path, reading: Reading) -> None:
         raise InputError(faults)
 
 
-def is_parameter_workbook(path: Path) -> bool:
+def recognises(path: Path) -> bool:
     try:
         names = set(map(fold, Workbook(path, Reading()).names))
     except InputError:

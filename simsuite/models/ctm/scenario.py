@@ -12,14 +12,11 @@ from simsuite.core.parameters import Parameters, parameter
 from simsuite.core.reading import Location, Reading
 from simsuite.core.scenario import Finding, Scenario
 from simsuite.models.ctm.differences import differences_from_the_original
-from simsuite.models.ctm.layout import AGES, CASES, MONTHLY
+from simsuite.models.ctm.layout import CASES, MONTHLY
 from simsuite.models.ctm.months import MAX_MONTHS, month_starts
+from simsuite.models.ctm.review import SLACK, review
 
 MONTE_CARLO_RUNS = 100
-# The solver's steps are in proportion to the fastest rate times the days. The original's screen
-# allows up to 7 million; this limit is a few seconds' work.
-MAX_RATE_DAYS = 5e7
-_SLACK = 1e-12  # shares that sum to 1 on paper may miss it in binary
 
 Reproduction = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -36,7 +33,7 @@ class Region(Parameters):
     def shares(self) -> tuple[float, float, float]:
         """Of children, adults and seniors."""
         children = 1 - self.adult_fraction - self.senior_fraction
-        return children if children > _SLACK else 0.0, self.adult_fraction, self.senior_fraction
+        return children if children > SLACK else 0.0, self.adult_fraction, self.senior_fraction
 
 
 def _death_rate(case: str) -> Any:
@@ -169,64 +166,7 @@ class CtmScenario(Scenario):
         return [f"{region}.", *super().notes, *differences_from_the_original(self)]
 
     def review(self) -> Iterator[Finding]:
-        region, months = self.region, self.months
-        for name in MONTHLY:
-            if (count := len(getattr(self, name))) != months:
-                message = (
-                    f"this has {count} months and r0_symptomatic has {months}; they must agree."
-                )
-                yield Finding("error", message, (name,))
-        if (grown := region.adult_fraction + region.senior_fraction) > 1 + _SLACK:
-            message = f"adults and seniors make up {grown:.12g} of the people; the most is 1."
-            changed = "region.adult_fraction" in self.origin.changes
-            culprit = "adult_fraction" if changed else "senior_fraction"
-            yield Finding("error", message, ("region", culprit))
-        if (seeded := sum(vars(self.initial).values())) > region.population * (1 + _SLACK):
-            message = (
-                f"the initial counts sum to {seeded:,.12g}; they may not exceed the population "
-                f"of {region.population:,.12g}."
-            )
-            largest = max(vars(self.initial), key=vars(self.initial).__getitem__)
-            yield Finding("error", message, ("initial", largest))
-        if self.fastest_rate * self.days > MAX_RATE_DAYS:
-            yield self._too_fast()
-        if "variation" in self.origin.options and not self.monte_carlo:
-            yield Finding("warning", "this has no effect without --monte-carlo.", ("variation",))
-        if self.observed is not None:
-            yield from self._review_observed(self.observed)
-
-    def _too_fast(self) -> Finding:
-        rates: dict[Location, float] = {
-            (name,): 1 / getattr(self, name) for name in vars(self) if name.endswith("_days")
-        }
-        for name in ("r0_symptomatic", "r0_asymptomatic"):
-            for month, r0 in enumerate(getattr(self, name)):
-                if r0 * self.infectious_days > 1:  # the more extreme of the two
-                    rates[name, month] = r0 / self.infectious_days
-        for age in AGES:
-            for case, rate in getattr(self.death_rate, age):
-                rates["death_rate", age, case] = rate
-        message = (
-            f"this gives a rate of up to {self.fastest_rate:.3g} per day; over {self.days} days "
-            f"the most that can be solved is {MAX_RATE_DAYS / self.days:.3g}."
-        )
-        return Finding("error", message, max(rates, key=rates.__getitem__))
-
-    def _review_observed(self, observed: Observed) -> Iterator[Finding]:
-        days, last = observed.num_days, self.days
-        for name in ("confirmed", "recovered", "deceased"):
-            if (count := len(getattr(observed, name))) not in (0, len(days)):
-                message = f"there are {count} counts for {len(days)} days; they must agree."
-                yield Finding("error", message, ("observed", name))
-        if min(days) < 1 or max(days) > last:
-            message = (
-                f"{sum(not 1 <= day <= last for day in days)} of the {len(days)} observed days "
-                f"lie outside the run (NumDays 1 to {last}) and are left out."
-            )
-            yield Finding("warning", message, ("observed",))
-        if not any(observed.confirmed):
-            message = "there is no confirmed case, so the relative error is undefined."
-            yield Finding("warning", message, ("observed",))
+        return review(self)
 
     @classmethod
     def locate(cls, values: Any, name: str) -> list[Location]:

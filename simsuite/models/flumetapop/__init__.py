@@ -19,7 +19,7 @@ from simsuite.core.model import (
     Simulation,
 )
 from simsuite.core.reading import Reading
-from simsuite.models.flumetapop import hubverse
+from simsuite.models.flumetapop import files
 from simsuite.models.flumetapop.scenario import FluScenario
 
 if TYPE_CHECKING:
@@ -94,36 +94,7 @@ class FluMetapop(Model[FluScenario]):
         return recognises(path)
 
     def outputs(self, scenario: FluScenario, clock: datetime) -> list[Output]:
-        outputs = [
-            Output("compartments", "compartments.csv", "Compartments and immunity by day and cell"),
-            Output("daily", "daily.csv", "Infections, admissions and deaths by day and cell"),
-            Output(
-                "quantiles",
-                "quantiles.csv",
-                "Their mean and percentiles, with people in hospital",
-                plotted=True,
-            ),
-            Output(
-                "mean_compartments",
-                "mean_compartments.csv",
-                "Compartments by day: the whole population's mean",
-                plotted=True,
-            ),
-            Output(
-                "sqlite", "results.db", "The original's SQLite table", default=False, native=True
-            ),
-            Output(
-                "hubverse",
-                hubverse.file_name(scenario),
-                "Weekly admission quantiles, as FluSight takes them",
-                default=False,
-            ),
-        ]
-        if scenario.format == "2025":
-            outputs.append(
-                Output("wastewater", "wastewater.csv", "Viral load by day", default=False)
-            )
-        return outputs
+        return files.outputs(scenario)
 
     def simulation(self, job: Job[FluScenario]) -> Simulation[FluScenario, Any]:
         from simsuite.models.flumetapop.simulation import FluSimulation
@@ -138,9 +109,9 @@ class FluMetapop(Model[FluScenario]):
         return FluCalibration(scenario, observed, options)
 
     def figures(self, results: "Results") -> Iterator[Chart]:
-        from simsuite.models.flumetapop.figures import figures
+        from simsuite.models.flumetapop.figures import draw
 
-        return figures(results)
+        return draw(results)
 
 
 MODEL = FluMetapop()

@@ -13,7 +13,7 @@ from simsuite.models.flumetapop.tables import MEASURES, total_name
 _MOST_PANELS = 12
 
 
-def figures(results: Results) -> Iterator[Chart]:
+def draw(results: Results) -> Iterator[Chart]:
     if "mean_compartments" in results:
         yield _compartments(results)
     if "quantiles" in results:

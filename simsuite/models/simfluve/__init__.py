@@ -67,7 +67,7 @@ class SimFluVE(Model[SimFluVEScenario]):
         return reader.recognises(path)
 
     def outputs(self, scenario: SimFluVEScenario, clock: datetime) -> list[Output]:
-        return files.list_outputs(scenario, clock)
+        return files.outputs(scenario, clock)
 
     def shared_folder(self, scenario: SimFluVEScenario) -> Path | None:
         return Path() if scenario.legacy else None

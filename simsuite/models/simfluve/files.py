@@ -45,23 +45,23 @@ def full_name(scenario: SimFluVEScenario, clock: datetime, name: str) -> str:
     return file_name(f"{_part(scenario.title)}_{plain.stem}{postfix}{plain.suffix}", 255)
 
 
-def list_outputs(scenario: SimFluVEScenario, clock: datetime) -> list[Output]:
+def outputs(scenario: SimFluVEScenario, clock: datetime) -> list[Output]:
     def output(name: str, stem: str, description: str) -> Output:
         file = full_name(scenario, clock, f"{stem}.csv")
         return Output(name, file, description, dated=scenario.timestamp)
 
-    outputs = []
+    offered = []
     for name, stem in STEMS.items():
         description = str(Files.model_fields[name].description).removeprefix("Write ")
-        outputs.append(
+        offered.append(
             output(name, stem, description[0].upper() + description[1:])._replace(
                 default=getattr(scenario.files, name), formats=_AS_C_PRINTS, nan="-nan"
             )
         )
-    outputs[0] = outputs[0]._replace(native=True, dated=True)
+    offered[0] = offered[0]._replace(native=True, dated=True)
     bands = output("bands", "Onset_Bands", "Daily onsets per 1,000 people, with a 95% band")
-    outputs.append(bands._replace(default=False, plotted=True))
+    offered.append(bands._replace(default=False, plotted=True))
     if scenario.estimate_ve:
-        outputs.append(output("ve_estimates", "VE_Estimates", "Each study's counts and estimate"))
-        outputs.append(output("ve_bias", "VE_Bias", "Each design's estimates and bias"))
-    return outputs
+        offered.append(output("ve_estimates", "VE_Estimates", "Each study's counts and estimate"))
+        offered.append(output("ve_bias", "VE_Bias", "Each design's estimates and bias"))
+    return offered

@@ -140,6 +140,6 @@ class Scenario2025(FluScenario):
         return len(self.subpops) > 1
 
     def _review_values(self) -> Iterator[Finding]:
-        from simsuite.models.flumetapop.format2025.checks import review
+        from simsuite.models.flumetapop.format2025.review import review
 
         return review(self)

@@ -154,11 +154,11 @@ class Scenario2026(FluScenario):
             yield dates_of(subpop.mobility_dates)[-1]
 
     def _review_shapes(self) -> Iterator[Finding]:
-        from simsuite.models.flumetapop.format2026.checks import schedule_shapes
+        from simsuite.models.flumetapop.format2026.review import schedule_shapes
 
         return schedule_shapes(self)
 
     def _review_values(self) -> Iterator[Finding]:
-        from simsuite.models.flumetapop.format2026.checks import review
+        from simsuite.models.flumetapop.format2026.review import review
 
         return review(self)
