@@ -26,7 +26,7 @@ _DETAIL_NEEDED = {
     "wastewater": "step_infections",
 }
 _CELL_DAYS_PER_CHUNK = 40_000
-_LARGEST_SHEDDING_POWER = 100
+_MAX_SHEDDING_POWER = 100
 _EARLIEST_PEAK = 0.01  # days
 
 
@@ -136,7 +136,7 @@ def _check_shedding(scenario: Any) -> None:
             found["viral_shed_peak"] = f"it is below {_EARLIEST_PEAK} days"
         if not found:
             power = subpop.viral_shed_magnitude / (2 * subpop.viral_shed_peak)
-            if power > _LARGEST_SHEDDING_POWER:
+            if power > _MAX_SHEDDING_POWER:
                 found["viral_shed_magnitude"] = f"shedding would peak at 10^{power:.0f} a gram"
         for key, fault in found.items():
             place = scenario.origin.place(("subpops", name, key))

@@ -65,9 +65,9 @@ class Simcolep(Model[SimcolepScenario]):
         return SimcolepSimulation(job)
 
     def figures(self, results: Results) -> Iterator[Chart]:
-        from simsuite.models.simcolep.figures import charts
+        from simsuite.models.simcolep.figures import draw
 
-        return charts(results)
+        return draw(results)
 
 
 MODEL = Simcolep()

@@ -5,7 +5,7 @@ import re
 
 from simsuite.core.limits import MAX_NESTING
 
-LONGEST_EXPRESSION = 1000
+MAX_EXPRESSION_LETTERS = 1000
 
 _TOKEN = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?|\S", re.ASCII)
 _SPELLINGS = str.maketrans({"x": "*", "×": "*", "−": "-", "–": "-", "\xa0": " "})
@@ -13,7 +13,7 @@ _SPELLINGS = str.maketrans({"x": "*", "×": "*", "−": "-", "–": "-", "\xa0":
 
 def calculate(text: str) -> float:
     """The value of an expression. Raises ValueError, or ZeroDivisionError."""
-    if len(text) > LONGEST_EXPRESSION:
+    if len(text) > MAX_EXPRESSION_LETTERS:
         raise ValueError(text)
     tokens = _TOKEN.findall(text.lower().translate(_SPELLINGS))[::-1]
     value = _sum(tokens, 0)

@@ -13,7 +13,7 @@ from simsuite.core.tables import as_array
 TIME = "Model time (years)"
 
 
-def charts(results: Results) -> Iterator[Chart]:
+def draw(results: Results) -> Iterator[Chart]:
     for chart in (_detection_rate, _prevalence, _pyramid, _households):
         yield chart(results)
 

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Container, Iterator, Mapping, Sequence
 
-MOST_GENOTYPES = 65_536
+MAX_GENOTYPES = 65_536
 
 
 def frequency_names(genes: int, given: Container[str]) -> list[str]:

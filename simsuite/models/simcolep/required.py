@@ -13,7 +13,7 @@ from simsuite.models.simcolep import genetics
 from simsuite.models.simcolep.elements import disease
 from simsuite.models.simcolep.elements.functions import FUNCTIONS, Function
 from simsuite.models.simcolep.elements.histories import HISTORIES, Disease
-from simsuite.models.simcolep.elements.settings import MOST_YEARS
+from simsuite.models.simcolep.elements.settings import MAX_YEARS
 from simsuite.models.simcolep.elements.values import NEVER, leniently
 from simsuite.models.simcolep.names import CAMPAIGN_FUNCTION
 
@@ -57,7 +57,7 @@ def missing_elements(values: Mapping[str, Any], always: list[str]) -> list[str]:
 
 def _of_histories(given: _Given) -> Iterator[str]:
     histories = given.group("DiseaseHistoryK")
-    counted = [f"DiseaseHistory{k}" for k in range(given.count("distypes", disease.MOST_TYPES))]
+    counted = [f"DiseaseHistory{k}" for k in range(given.count("distypes", disease.MAX_TYPES))]
     yield from histories.lacking(*counted)
     for name in histories.values:
         history = histories.group(name)
@@ -77,11 +77,11 @@ def _of_susceptibility(given: _Given) -> Iterator[str]:
         yield from ["typeDistribution"] * (len(absent) == 3)
         return
     yield from given.lacking("genes")
-    genes, counts = given.count("genes", disease.MOST_GENES), given.group("allelesI")
+    genes, counts = given.count("genes", disease.MAX_GENES), given.group("allelesI")
     yield from counts.lacking(*(f"alleles{gene}" for gene in range(genes)))
     yield from frequencies.lacking(*genetics.frequency_names(genes, frequencies.values))
-    alleles = [counts.count(f"alleles{gene}", disease.MOST_ALLELES) for gene in range(genes)]
-    if genes and math.prod(alleles) ** 2 <= genetics.MOST_GENOTYPES:
+    alleles = [counts.count(f"alleles{gene}", disease.MAX_ALLELES) for gene in range(genes)]
+    if genes and math.prod(alleles) ** 2 <= genetics.MAX_GENOTYPES:
         types = genetics.phenotypes(alleles, {str(g): 0 for g in given.group("genotypes").values})
         names = [name for name, kind in types.items() if kind is None]
         yield from names if len(names) <= 16 else [*names[:8], f"{len(names) - 8} more genotypes"]
@@ -104,7 +104,7 @@ def _of_relapse(given: _Given) -> Iterator[str]:
     for state in RELAPSING_STATES:
         with contextlib.suppress(KeyError, ValueError):  # absent, or refused by validation
             chance = FUNCTIONS.validate(given.group("relapseS").values[f"relapse{state}"])
-            if isinstance(chance, Function) and chance.peak(0, MOST_YEARS) > 0:
+            if isinstance(chance, Function) and chance.peak(0, MAX_YEARS) > 0:
                 yield from given.group("relapse_periodS").lacking(f"relapse_period{state}")
 
 

@@ -14,10 +14,10 @@ from simsuite.models.simcolep.names import member, numbers_in
 from simsuite.models.simcolep.required import NEEDED_BY
 from simsuite.models.simcolep.scenario import FILE_SEEDS, SimcolepScenario, count_of_times
 
-MOST_STEPS = 200_000
-MOST_RECORD_CELLS = 1_000_000  # records x age classes
-MOST_ROUNDS = 10_000
-MOST_PEOPLE = 20_000_000  # alive at once
+MAX_STEPS = 200_000
+MAX_RECORD_CELLS = 1_000_000  # records x age classes
+MAX_ROUNDS = 10_000
+MAX_PEOPLE = 20_000_000  # alive at once
 
 ROUNDS = {
     "survey": ("sStart", "sFreq", "sEnd"),
@@ -46,30 +46,30 @@ def _too_many(count: float, things: str, most: int, element: str) -> Iterator[Fi
 
 
 def _sizes(s: SimcolepScenario) -> Iterator[Finding]:
-    yield from _too_many(s.RunTime / s.step, "steps", MOST_STEPS, "step")
+    yield from _too_many(s.RunTime / s.step, "steps", MAX_STEPS, "step")
     if s.recordStart > s.RunTime:
         message = f"{s.recordStart:g} lies after RunTime, {s.RunTime:g}: nothing would be recorded."
         yield _error(message, "recordStart")
     cells = count_of_times(s.recordStart, s.recordInterval, s.RunTime) * len(s.age_classes)
-    yield from _too_many(cells, "records x age classes", MOST_RECORD_CELLS, "recordInterval")
+    yield from _too_many(cells, "records x age classes", MAX_RECORD_CELLS, "recordInterval")
     for method, (start, frequency, end) in ROUNDS.items():
         if getattr(s, method):
             span = max(min(getattr(s, end), s.RunTime) - getattr(s, start), 0)
-            yield from _too_many(span / getattr(s, frequency), "rounds", MOST_ROUNDS, frequency)
+            yield from _too_many(span / getattr(s, frequency), "rounds", MAX_ROUNDS, frequency)
     if s.contacttracing and s.followup and s.fuFreq and s.fuEnd:
-        yield from _too_many(min(s.fuEnd, s.RunTime) / s.fuFreq, "visits", MOST_ROUNDS, "fuFreq")
+        yield from _too_many(min(s.fuEnd, s.RunTime) / s.fuFreq, "visits", MAX_ROUNDS, "fuFreq")
 
 
 def _population(s: SimcolepScenario) -> Iterator[Finding]:
     times = s.step_times
     with np.errstate(all="ignore"):
         sizes = s.popsize(times, times)
-    allowed = (sizes >= np.where(times == 0, 0.5, 0)) & (sizes <= MOST_PEOPLE)
+    allowed = (sizes >= np.where(times == 0, 0.5, 0)) & (sizes <= MAX_PEOPLE)
     if not allowed.all():
         at = np.argmin(allowed)
         yield _error(
             f"it is {sizes[at]:,.6g} at time {times[at]:g}; it must start at 1 or more, and stay "
-            f"from 0 to {MOST_PEOPLE:,}.",
+            f"from 0 to {MAX_PEOPLE:,}.",
             "popsize",
         )
     if s.movetomale + s.movetofemale > 1 + 1e-9:
@@ -110,12 +110,12 @@ def _genes(s: SimcolepScenario) -> Iterator[Finding]:
         yield _error("0 is not allowed with iModel 3; it must be at least 1.", "genes")
         return
     for gene, count in enumerate(s.alleles):
-        if not 1 <= count <= disease.MOST_ALLELES:
-            message = f"{count} is not allowed; it must be from 1 to {disease.MOST_ALLELES}."
+        if not 1 <= count <= disease.MAX_ALLELES:
+            message = f"{count} is not allowed; it must be from 1 to {disease.MAX_ALLELES}."
             yield _error(message, "allelesI", f"alleles{gene}")
             return
-    if (count := math.prod(s.alleles) ** 2) > genetics.MOST_GENOTYPES:
-        yield from _too_many(count, "genotypes", genetics.MOST_GENOTYPES, "genes")
+    if (count := math.prod(s.alleles) ** 2) > genetics.MAX_GENOTYPES:
+        yield from _too_many(count, "genotypes", genetics.MAX_GENOTYPES, "genes")
         return
     for name, count in zip(s.frequency_names, s.alleles, strict=True):
         yield from uses.review_choice(s.gI[name], ("gI", name), count, "an allele")

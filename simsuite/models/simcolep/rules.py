@@ -5,7 +5,7 @@ import numpy as np
 from simsuite.models.simcolep import genetics
 from simsuite.models.simcolep.customs import build_records, record_rows
 from simsuite.models.simcolep.elements import histories
-from simsuite.models.simcolep.elements.disease import MENDELIAN, MOST_ALLELES
+from simsuite.models.simcolep.elements.disease import MAX_ALLELES, MENDELIAN
 from simsuite.models.simcolep.elements.functions import Combined, Function
 from simsuite.models.simcolep.engine.basics import NEVER
 from simsuite.models.simcolep.engine.epidemic import events
@@ -98,7 +98,7 @@ def _inheritance(s: SimcolepScenario) -> Inheritance:
     second = _shares(s.tsmDistribution if s.twosusmechanisms else None, times, s.distypes)
     forms, alleles = types * ~s.immune, s.alleles if mendelian else []
     names = s.frequency_names if mendelian else []
-    frequencies = [_shares(s.gI[name], times[:1], MOST_ALLELES) for name in names]
+    frequencies = [_shares(s.gI[name], times[:1], MAX_ALLELES) for name in names]
     phenotypes = genetics.phenotypes(alleles, s.genotypes).values() if mendelian else []
     return Inheritance(
         model=s.iModel,
@@ -111,7 +111,7 @@ def _inheritance(s: SimcolepScenario) -> Inheritance:
         second_types=_cumulative(second),
         susceptible=1 - types[:, s.immune].sum(axis=1),
         alleles=np.array(alleles, np.int64),
-        frequencies=_cumulative(np.reshape(frequencies, (-1, MOST_ALLELES))),
+        frequencies=_cumulative(np.reshape(frequencies, (-1, MAX_ALLELES))),
         phenotypes=np.array(list(phenotypes), np.int64),
     )
 

@@ -15,7 +15,7 @@ from simsuite.models.simcolep.names import CAMPAIGN_FUNCTION, FAMILIES
 from simsuite.models.simcolep.scenario import SimcolepScenario
 
 ROUNDING = 1e-9
-LARGEST_WEIGHT = 1e100  # sums of weights must stay finite
+MAX_WEIGHT = 1e100  # sums of weights must stay finite
 
 _DRAWN = (
     *("initagedist_male", "initagedist_female", "initlevelsize"),
@@ -48,9 +48,9 @@ def review(s: SimcolepScenario) -> Iterator[Finding]:
         yield from _review_draws(function, location)
     for fields, low, high, most in (
         (_SHARES_BY_AGE, 0, s.ageclassmax, 1),
-        (("w_birth",), 0, s.ageclassmax, LARGEST_WEIGHT),
-        (("levelweight",), 1, 1000, LARGEST_WEIGHT),
-        (("chemodelayS",), 0, s.ageclassmax, LARGEST_WEIGHT),
+        (("w_birth",), 0, s.ageclassmax, MAX_WEIGHT),
+        (("levelweight",), 1, 1000, MAX_WEIGHT),
+        (("chemodelayS",), 0, s.ageclassmax, MAX_WEIGHT),
         (("treatmentduration",), 1, 6.5, math.inf),
     ):
         for function, location in functions_in(s, *fields):
@@ -102,7 +102,7 @@ def _review_values(leaves: Iterator[Leaf], location: Location, most: float) -> I
 
 
 def _review_survival(function: Function, location: Location, oldest: float) -> Iterator[Finding]:
-    if problems := list(_review_values(function.leaves(0, oldest), location, LARGEST_WEIGHT)):
+    if problems := list(_review_values(function.leaves(0, oldest), location, MAX_WEIGHT)):
         yield from problems
         return
     knots = np.array([x for x in function.knots() if 0 < x < oldest])

@@ -14,9 +14,9 @@ from simsuite.models.simcolep.elements.values import (
     Whole,
 )
 
-MOST_TYPES = 32
-MOST_GENES = 8
-MOST_ALLELES = 10  # a genotype's name has one digit for each
+MAX_TYPES = 32
+MAX_GENES = 8
+MAX_ALLELES = 10  # a genotype's name has one digit for each
 
 RANDOM, TYPE_INHERITED, SUSCEPTIBILITY_INHERITED, MENDELIAN = range(4)
 ANYONE, SUSCEPTIBLE_PEOPLE, OF_TYPE, IN_HOUSEHOLD_OF_SIZE = range(4)
@@ -32,7 +32,7 @@ class Infection(Parameters):
         "999: population contacts are with anyone; 777: not with housemates", 999
     )
 
-    distypes: Whole = parameter("Number of disease types, Immune included", ge=1, le=MOST_TYPES)
+    distypes: Whole = parameter("Number of disease types, Immune included", ge=1, le=MAX_TYPES)
     DiseaseHistoryK: dict[str, AnyHistory] = parameter("Natural history of type K", {})
     cure_state: FinalState = parameter("State after a cure", 9)
     selfheal_state: FinalState = parameter("State after self-healing", 8)
@@ -43,7 +43,7 @@ class Infection(Parameters):
     )
     typeDistribution: AnyFunction | None = parameter("Share of each type, for iModel 0 to 2", None)
     dis_mom: Probability = parameter("Chance of inheriting from the mother", 0.5)
-    genes: Whole | None = parameter("Number of genes", None, ge=0, le=MOST_GENES)
+    genes: Whole | None = parameter("Number of genes", None, ge=0, le=MAX_GENES)
     allelesI: dict[str, Whole] = parameter("Number of alleles of gene I", {})
     gI: dict[str, AnyFunction] = parameter("Founders' allele frequencies of gene I", {})
     genotypes: dict[str, Whole] = parameter("Type that a genotype gives", {})

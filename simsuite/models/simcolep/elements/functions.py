@@ -12,8 +12,8 @@ from simsuite.core.reading import Location
 from simsuite.models.simcolep.elements.typed import OneOf, Typed
 from simsuite.models.simcolep.elements.values import Number, Switch, Unbounded
 
-MOST_ROWS = 20_000
-MOST_INTERVALS = 2000
+MAX_ROWS = 20_000
+MAX_INTERVALS = 2000
 
 FUNCTIONS = OneOf({})
 
@@ -163,8 +163,8 @@ def _check_rising(values: tuple[float, ...], field: str, noun: str) -> None:
 class QDiscreteFunction(Function):
     cum: Switch = parameter("The values are cumulative", False)
     interpolate: Switch = parameter("Linear between the rows, not in steps", False)
-    min: tuple[Number, ...] = parameter("Where each row starts", (), max_length=MOST_ROWS)
-    value: tuple[Number, ...] = parameter("Value of each row", (), max_length=MOST_ROWS)
+    min: tuple[Number, ...] = parameter("Where each row starts", (), max_length=MAX_ROWS)
+    value: tuple[Number, ...] = parameter("Value of each row", (), max_length=MAX_ROWS)
 
     @model_validator(mode="after")
     def _is_a_table(self) -> Self:
@@ -212,7 +212,7 @@ class QFraction(QDiscreteFunction):
 class Combined(Function):
     interpolate: Switch = parameter("Blend each interval's function into the next one's", False)
     interval_starts: tuple[Number, ...] = parameter(
-        "Start of each interval: t1, t2 and so on", (), max_length=MOST_INTERVALS
+        "Start of each interval: t1, t2 and so on", (), max_length=MAX_INTERVALS
     )
     parts: tuple[AnyFunction, ...] = parameter("Function of each interval", ())
 

@@ -8,8 +8,8 @@ from simsuite.core.parameters import Parameters, parameter
 from simsuite.models.simcolep.codes import checked_code
 from simsuite.models.simcolep.elements.values import Number, Switch, Time, Unbounded, Whole
 
-MOST_YEARS = 100_000
-MOST_LAYERS = 100_000
+MAX_YEARS = 100_000
+MAX_LAYERS = 100_000
 
 NO_EFFECT = "Read, and without effect"
 
@@ -28,8 +28,8 @@ Codes = Annotated[
 
 
 class Settings(Parameters):
-    RunTime: Number = parameter("Length of the run", unit="years", gt=0, le=MOST_YEARS)
-    layers: Whole = parameter("Disease histories per demographic history", 1, ge=1, le=MOST_LAYERS)
+    RunTime: Number = parameter("Length of the run", unit="years", gt=0, le=MAX_YEARS)
+    layers: Whole = parameter("Disease histories per demographic history", 1, ge=1, le=MAX_LAYERS)
     pop: Whole = _seed("demography", 935)
     dis: Whole = _seed("the disease", 80523)
     intro: Whole = _seed("imports", 603037)
@@ -37,7 +37,7 @@ class Settings(Parameters):
 
     recordStart: Number = parameter("Time of the first record", 0.0, unit="years", ge=0)
     recordInterval: Number = parameter(
-        "Time between records", 1.0, unit="years", ge=1e-4, le=MOST_YEARS
+        "Time between records", 1.0, unit="years", ge=1e-4, le=MAX_YEARS
     )
     databaseStart: Time | None = parameter(
         "Start of the database; if empty, recordStart", None, unit="years"
