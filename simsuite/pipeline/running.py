@@ -4,7 +4,7 @@ import functools
 import os
 import shutil
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,7 @@ from simsuite.formats.safe_text import file_name
 from simsuite.models import get_model
 
 LARGE_OUTPUT_BYTES = 1e9
+_MEMORY_MARGIN = 1.25  # a footprint is an estimate
 
 # Writes one more file into a result folder, from the results and their record so far.
 Extra = Callable[[Results, RunRecord, Path], None]
@@ -151,7 +152,7 @@ class Run:
         )
 
     def execute(self) -> Results:
-        simulation = self.model.simulation(self.job)
+        simulation = self._simulation()
         simulation.note = self.request.listener.note
         if self.request.folder is None:
             self._check_fit(simulation, None)
@@ -161,6 +162,17 @@ class Run:
         keep = self.model.keeps_earlier(self.scenario)
         with Staging(self.request.folder, self.scenario.origin.files, keep) as staging:
             return self._execute_into(staging, simulation)
+
+    def _simulation(self) -> Simulation[Any, Any]:
+        """Unless threads were asked for, no more of them than the memory has room for."""
+        simulation = self.model.simulation(self.job)
+        each = simulation.footprint().memory_per_thread
+        if self.request.threads is None and each and (usable := usable_memory()):
+            room = max(1, int((usable - simulation.footprint().memory) / each / _MEMORY_MARGIN))
+            if room < self.threads:
+                self.threads, self.job = room, replace(self.job, threads=room)
+                return self.model.simulation(self.job)
+        return simulation
 
     def _execute_into(self, staging: Staging, simulation: Simulation[Any, Any]) -> Results:
         from simsuite.pipeline.table_files import CsvSink, read_table
