@@ -44,7 +44,7 @@ def against_bare_loop(
             waiting.clear()
         return call(own, *trials, **buffers)
 
-    simsuite.fit(scenario, observed, starts=1, resamples=0)  # warms up
+    simsuite.fit(scenario, observed, starts=1, resamples=39)  # loads every kernel
     with mock.patch.object(engine, method, recorded):
         start = time.process_time()
         simsuite.fit(scenario, observed, threads=1)

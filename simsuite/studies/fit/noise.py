@@ -11,8 +11,10 @@ A weekly cycle of reporting is set aside first: it would hide the drift, and it 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpbtrf, dpotrf, dtbtrs
+from scipy.linalg.lapack import dpbtrf, dpotrf
 from scipy.optimize import minimize
+
+from simsuite.core.kernel import kernel
 
 # Logarithms of: the drift's memory in days; its variance's constant and linear terms; the daily
 # noise's three terms. All are relative to the drift's quadratic term, which is profiled out.
@@ -36,24 +38,34 @@ class _Covariance:
         next_[:-1] = -(gain * np.exp(-gaps / memory))[1:] * scale[:-1]
         bands = np.array([1 + own**2 * self.daily, own * next_ * self.daily])
         bands[0, 1:] += (next_**2 * self.daily)[:-1]
-        self._filter, self._root = np.array([own, next_]), dpbtrf(bands, lower=1)[0]
+        self._filter = np.array([own, next_])
+        self._root = np.ascontiguousarray(dpbtrf(bands, lower=1)[0])
         self.half_log_determinant = np.log(self._root[0] / own).sum()
 
     def whiten(self, rows: np.ndarray) -> np.ndarray:
-        return _divided(self._root, _times(self._filter, rows))
+        return _filtered(rows, self._filter, self._root)
 
     def colour(self, rows: np.ndarray) -> np.ndarray:
-        return _divided(self._filter, _times(self._root, rows))
+        return _filtered(rows, self._root, self._filter)
 
 
-def _times(bands: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    product = rows * bands[0]
-    product[:, 1:] += rows[:, :-1] * bands[1, :-1]
-    return product
+def _filtered(rows: np.ndarray, times: np.ndarray, over: np.ndarray) -> np.ndarray:
+    """Each row times one lower bidiagonal matrix, and divided by another."""
+    by_day = np.empty(rows.shape[::-1])
+    _recur(np.ascontiguousarray(rows.T), times, over, by_day)
+    return by_day.T
 
 
-def _divided(bands: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    return dtbtrs(bands, rows.T, uplo="L")[0].T
+@kernel
+def _recur(given: np.ndarray, times: np.ndarray, over: np.ndarray, result: np.ndarray) -> None:
+    for row in range(given.shape[1]):
+        result[0, row] = given[0, row] * times[0, 0] / over[0, 0]
+    for day in range(1, len(given)):
+        scale = 1 / over[0, day]
+        today, yesterday, carried = times[0, day], times[1, day - 1], over[1, day - 1]
+        for row in range(given.shape[1]):
+            product = today * given[day, row] + yesterday * given[day - 1, row]
+            result[day, row] = (product - carried * result[day - 1, row]) * scale
 
 
 class _Account(NamedTuple):
@@ -76,7 +88,7 @@ class Noise:
         self._powers = (np.abs(curve) / self._height) ** np.arange(3)[:, None]
         weekdays = _weekdays(days) * curve / self._height
         explained = _directions(np.vstack([derivatives, weekdays]), self._powers[1] + 0.01)
-        self._rows = np.vstack([explained, counts - curve])
+        self._rows = np.asfortranarray(np.vstack([explained, counts - curve]))  # a day at a time
         self._freedom = len(days) - len(explained)
 
         options = {"ftol": 1e-5, "eps": 1e-5, "maxfun": 150}

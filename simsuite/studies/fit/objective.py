@@ -5,15 +5,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf
 from scipy.optimize import leastsq
 
 from simsuite.core.calibration import Evaluator
 from simsuite.core.errors import InputError, RunError
 from simsuite.studies.fit.losses import Loss
 from simsuite.studies.fit.space import Space
+from simsuite.studies.fit.steps import factorise, move, nudge
 
-_STEP = 1e-6  # of finite differences, as a share of the range
 _FIRST_STRIDE = 0.1
 _TRIALS_PER_ROUND, _ROUNDS = 40, 8
 _UNRUNNABLE = 1e150  # the norm given to a trial that the model refuses
@@ -51,8 +50,8 @@ class Objective:
 
     def nudged(self, at: Solution, free: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """A small step inwards in each of some unknowns: its size, its end, the curves' change."""
-        steps = np.copysign(_STEP, 0.5 - at.point[free])
-        points = at.point + self.space.axes[free] * steps[:, None]
+        steps, points = np.empty(len(free)), np.empty((len(free), len(at.point)))
+        nudge(at.point, free, steps, points)
         curves = self.curves(points) if len(free) else None
         if curves is None:
             return steps, points, np.zeros((len(free), len(self.counts)))
@@ -95,12 +94,13 @@ class _Descent:
 
     def run_round(self, tolerance: float) -> bool:
         """True if it converged without meeting a new bound."""
-        self._origin, self._way = self.best.point, np.zeros(len(self._real))
+        way = np.zeros(len(self._real))
+        self._origin, self._way, self._free = self.best.point, way.tobytes(), self._real
         self._factor: np.ndarray | None = None
         self._met_bound = False
         *_, status = leastsq(
             self._norm,
-            self._way.copy(),
+            way,
             Dfun=self._jacobian,
             full_output=True,
             ftol=tolerance,
@@ -123,14 +123,13 @@ class _Descent:
 
     def _norm(self, way: np.ndarray) -> np.ndarray:
         cost = self.best.cost
-        if way.tobytes() != self._way.tobytes():
-            point = self._origin.copy()
-            point[self._real] += way
-            inside = np.minimum(np.maximum(point, 0.0), 1.0)
-            cost = self._try(inside) if math.isfinite(way.dot(way)) else math.inf
-            if self.best.point is inside:
-                self._way, self._factor, self._beyond = way.copy(), None, point != inside
-                self._met_bound |= point.tobytes() != inside.tobytes()
+        if way.tobytes() != self._way:
+            point, free = np.empty_like(self._origin), np.empty_like(self._real)
+            count = move(self._origin, self._real, way, point, free)
+            cost = self._try(point) if count >= 0 else math.inf
+            if self.best.point is point:
+                self._way, self._factor, self._free = way.tobytes(), None, free[:count]
+                self._met_bound |= count < len(free)
         norm = np.zeros(len(way) + 1)
         norm[0] = math.sqrt(cost) if cost < math.inf else _UNRUNNABLE
         return norm
@@ -144,23 +143,13 @@ class _Descent:
     def _factorise(self) -> np.ndarray:
         objective, best, residuals = self._objective, self.best, self._residuals
         space, counts, size = objective.space, objective.counts, len(self._real) + 1
-        moving = ~self._beyond[self._real] if self._met_bound else slice(None)
-        free = self._real[moving]
-        steps, points, change = objective.nudged(best, free)
+        steps, points, change = objective.nudged(best, self._free)
         change *= objective.loss.slopes(
             best.curves[objective.used], counts, residuals[: len(counts)]
         )
         if len(objective.penalty):
             moved = space.values(points) - space.values(best.point)
             change = np.hstack([change, moved @ objective.penalty.T])
-        uphill = change.dot(residuals)
-        # An unknown on a bound, whose step inwards leads uphill, is held there.
-        scale = ((best.point[free] % 1 > 0) | (uphill < 0)) / steps
-        products = np.zeros((size, size))
-        products[0, 0], products[0, 1:][moving] = best.cost, uphill * scale
-        among = np.ix_(moving, moving) if isinstance(moving, np.ndarray) else moving
-        products[1:, 1:][among] = change.dot(change.T) * scale * scale[:, None]
-        diagonal = products.ravel()[:: size + 1]
-        diagonal *= 1 + 1e-13
-        diagonal += 1e-12 * best.cost + 1e-300  # an unknown may have no effect
-        return dpotrf(products)[0][:, 1:]
+        uphill, among, factor = change.dot(residuals), change.dot(change.T), np.zeros((size, size))
+        factorise(best.point, self._real, self._free, steps, best.cost, uphill, among, factor)
+        return factor[:, 1:]

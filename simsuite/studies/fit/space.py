@@ -1,12 +1,28 @@
 """The unknowns' ranges as a unit cube, in which every search takes place."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from simsuite.core.calibration import Unknown
+from simsuite.core.kernel import kernel
 
 _LOGARITHMIC_FROM = 20  # a positive range whose ends are this far apart is searched by ratios
+
+
+@kernel
+def _to_values(points: np.ndarray, axes: np.ndarray) -> None:
+    """In place. Compiled, as it comes before every run of the model."""
+    for axis in range(len(axes)):
+        origin, extent, low, high, logarithmic, whole = axes[axis]
+        for row in range(len(points)):
+            value = origin + points[row, axis] * extent
+            if logarithmic:
+                value = math.exp(value)
+            elif whole:
+                value = np.rint(value)
+            points[row, axis] = min(max(value, low), high)
 
 
 class Space:
@@ -16,11 +32,11 @@ class Space:
         whole = np.array([each.kind != "real" for each in unknowns])
         self.whole, self.real = np.flatnonzero(whole), np.flatnonzero(~whole)
         self.logarithmic = ~whole & (self.low > 0) & (self.high >= _LOGARITHMIC_FROM * self.low)
-        self.axes = np.eye(len(whole))
-        self._logs = np.flatnonzero(self.logarithmic)
         self._origin = self._scaled(self.low)
         self._extent = self._scaled(self.high) - self._origin
-        self._plain = not len(self._logs) and not len(self.whole)
+        self._axes = np.array(
+            [self._origin, self._extent, self.low, self.high, self.logarithmic, whole]
+        ).T.copy()
 
     def _scaled(self, values: np.ndarray) -> np.ndarray:
         return np.log(values, out=values.copy(), where=self.logarithmic)
@@ -31,12 +47,9 @@ class Space:
 
     def values(self, points: np.ndarray) -> np.ndarray:
         """Of one point, or of each row."""
-        values = self._origin + points * self._extent
-        if self._plain:
-            return np.minimum(values, self.high)
-        values[..., self._logs] = np.exp(values[..., self._logs])
-        values[..., self.whole] = np.rint(values[..., self.whole])
-        return np.minimum(np.maximum(values, self.low), self.high)
+        values = points.copy()
+        _to_values(values.reshape(-1, len(self._axes)), self._axes)
+        return values
 
     def scattered(self, count: int, random: np.random.Generator) -> np.ndarray:
         """A Latin hypercube over the likely ranges, or the whole ones where those are not in."""
