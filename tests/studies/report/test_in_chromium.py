@@ -4,13 +4,13 @@ import json
 from pathlib import Path
 
 import pytest
-from tests.golden import CASES
 
 from simsuite.core.model import Chart
 from simsuite.core.plotting import new_figure
 from simsuite.models import REGISTRY
 from simsuite.studies.report.page import Page, Section
 from simsuite.studies.report.rendering import write_page
+from tests.golden import CASES
 
 IMAGES = """[...document.images].map(image => ({
     drawn: image.naturalWidth, alt: image.alt, ...image.getBoundingClientRect().toJSON()}))"""
