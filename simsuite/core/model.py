@@ -77,6 +77,7 @@ class Fitting(NamedTuple):
     summary: str  # what is fitted to what, unless the user chooses
     example: str  # the arguments that fit its sample
     options: tuple[Option, ...] = ()  # those of the model's own that apply, and any for fits alone
+    own_names: tuple[str, ...] = ()  # how the usual parameters begin that a scenario does not have
 
 
 class Footprint(NamedTuple):
