@@ -17,6 +17,7 @@ from simsuite.core.tables import as_array
 from simsuite.models import REGISTRY, get_model
 from simsuite.pipeline.loading import load_scenario
 from simsuite.pipeline.running import default_request
+from simsuite.studies.fit.fixing import is_the_fits_own
 from simsuite.studies.fit.settings import LOSSES, Settings
 
 _PATH = click.Path(path_type=Path, readable=False)
@@ -121,15 +122,27 @@ def _fit(
     **rest: Any,
 ) -> None:
     chosen = {name: rest.pop(name) for name in Settings.model_fields if name in rest}
-    settings = Settings.of(**chosen, fixed=[each.name for each in parse_overrides(overrides)])
+    changes = parse_overrides(overrides)
+    settings = Settings.of(**chosen, fixed=[each.name for each in changes])
+    own = [each for each in changes if is_the_fits_own(model, each.name)]
     for_reader = {each.name: rest.pop(each.name) for each in model.options if each.name in rest}
-    scenario = load_scenario(model, source, given(for_reader), overrides)
+    scenario = load_scenario(model, source, given(for_reader), [c for c in changes if c not in own])
     out = out or Path(f"{default_request(scenario, Path(source)).folder}_fit")
 
     from simsuite.studies.fit.driver import Fitter, Order
 
     fitter = Fitter(
-        Order(scenario, observed, settings, given(rest), overrides, out, threads, not no_report)
+        Order(
+            scenario,
+            observed,
+            settings,
+            given(rest),
+            overrides,
+            out,
+            threads,
+            not no_report,
+            own=own,
+        )
     )
     told: set[str] = set()
 

@@ -44,6 +44,7 @@ class Unknown(NamedTuple):
     scales: bool = False
     likely: tuple[float, float] | None = None  # where to begin searches, if not anywhere
     sequence: str = ""  # neighbours with the same one are neighbours in time, and can be smoothed
+    unseen: bool = False  # no case was observed while it acts, so the data cannot determine it
 
     def plain(self, value: float) -> float | int | str:
         """A value as a scenario takes it."""

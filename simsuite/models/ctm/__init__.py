@@ -63,10 +63,11 @@ class Ctm(Model[CtmScenario]):
         "Fit the monthly R0 to reported cases. The result, fitted.xlsx, is a parameter workbook.",
         "parameters.xlsx --regions regions.xlsx --observed observed.xlsx",
         (
-            *(option for option in options if option.name in ("region", "regions")),
+            *(option for option in options if option.name in ("region", "regions", "legacy")),
             Option("apart", "Fit the symptomatic and the asymptomatic R0 apart."),
             Option("deaths", "Fit the Deceased counts too, and a factor on the death rates."),
         ),
+        ("earlier_r0",),
     )
     warmups = ({"monte_carlo": True},)
     key_columns = frozenset({"replicate", "day", "date", "age", "curve", TIME})

@@ -51,7 +51,13 @@ class CtmCalibration(Calibration[CtmScenario]):
         first, last = np.searchsorted(starts, days + np.array([1, 0])).clip(1, months) - 1
         groups = [(name,) for name in _BOTH_R0] if self._apart else [_BOTH_R0]
         unknowns = [_factor_on_r0_before(first)] if first else []
-        unknowns += [self._r0(names, month) for names in groups for month in range(first, last + 1)]
+        with_cases = (data.dates[(data.counts > 0).any(axis=0)] - FIRST_DAY).astype(int)
+        seen = set((np.searchsorted(starts, with_cases).clip(1, months) - 1).tolist())
+        unknowns += [
+            self._r0(names, month)._replace(unseen=month not in seen)
+            for names in groups
+            for month in range(first, last + 1)
+        ]
         if "deceased" in data.names:
             rates = tuple(("death_rate", age, case) for age in layout.AGES for case in layout.CASES)
             meaning = "Factor on all death rates"
@@ -129,7 +135,9 @@ def _positions(solver: Solver, location: Location) -> list[int]:
 
 
 def _with_observed(scenario: CtmScenario, files: Sequence[Path]) -> CtmScenario:
-    if len(files) > 1 or (not files and scenario.observed is None):
+    if not files and scenario.observed is None:
+        raise InputError.at("--observed", "name the file of observed counts.")
+    if len(files) > 1:
         raise InputError.at("--observed", f"CTM is fitted to one file of counts, not {len(files)}.")
     if not files:
         return scenario

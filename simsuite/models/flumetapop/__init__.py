@@ -75,6 +75,7 @@ class FluMetapop(Model[FluScenario]):
                 ("best", "shared", "separate"),
             ),
         ),
+        ("initial_exposed",),
     )
     key_columns = frozenset(
         {"replicate", "day", "date", "subpop", "age_group", "risk_group", "measure"}

@@ -73,6 +73,9 @@ class FluCalibration(Calibration[FluScenario]):
             changes += unknown.overrides(value)
             if unknown.kind == "date":
                 starts[_subpops_of(scenario, unknown)] = np.datetime64(round(value), "D")
+                if starts.max() > (end := scenario.dates()[-1].max()):
+                    message = f"{starts.max()} is not allowed; the run ends on {end}."
+                    raise InputError.at(f"--vary {unknown.name}", message)
         if shift := int((scenario.dates(1).min() - starts.min()).astype(int)):
             changes.append(Override("days", scenario.run_days + shift, place="--vary"))
         return scenario.replace(changes)

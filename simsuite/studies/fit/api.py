@@ -13,7 +13,9 @@ from simsuite.core.errors import InputError, InputWarning
 from simsuite.core.overrides import Overrides, parse_overrides
 from simsuite.core.results import Results
 from simsuite.core.scenario import Scenario
+from simsuite.models import get_model
 from simsuite.studies.fit.driver import Fitter, Order
+from simsuite.studies.fit.fixing import is_the_fits_own
 from simsuite.studies.fit.settings import Settings
 
 
@@ -67,9 +69,10 @@ def fit(
         resamples=resamples,
         seed=seed,
     )
+    own = [each for each in changes if is_the_fits_own(get_model(scenario.model), each.name)]
     with contextlib.ExitStack() as stack:
         order = Order(
-            scenario.replace(changes),
+            scenario.replace([each for each in changes if each not in own]),
             _as_files(observed, stack),
             settings,
             options,
@@ -77,6 +80,7 @@ def fit(
             None if out is None else Path(out),
             threads,
             temporary_data=hasattr(observed, "to_csv"),
+            own=own,
         )
         results = Fitter(order).run()
     for message in results.warnings:

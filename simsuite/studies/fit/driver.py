@@ -8,6 +8,7 @@ from typing import Any
 
 from simsuite.core.errors import InputError, quote, suggest
 from simsuite.core.limits import MAX_THREADS, usable_cores
+from simsuite.core.overrides import Override
 from simsuite.core.record import RunRecord
 from simsuite.core.results import Results
 from simsuite.core.scenario import Scenario
@@ -36,6 +37,7 @@ class Order:
     threads: int | None = None
     report: bool = True
     temporary_data: bool = False  # the observed files go on the record without their folder
+    own: Sequence[Override] = ()  # the overrides that are for the fit, and so not yet applied
 
 
 class Fitter:
@@ -54,7 +56,7 @@ class Fitter:
         for name in order.options.keys() - known:
             raise InputError.at(model.name, f"unknown option {quote(name)}." + suggest(name, known))
         self.calibration = model.calibration(order.scenario, order.observed, order.options)
-        self.problem = Problem(self.calibration, order.settings)
+        self.problem = Problem(self.calibration, order.settings, order.own)
         self.inputs = self.calibration.scenario.origin.files | self.calibration.files
         self._recorded = {
             str(p): p.name if order.temporary_data else str(p) for p in order.observed

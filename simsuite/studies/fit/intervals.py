@@ -62,6 +62,7 @@ def bootstrap(
     band = _central_range(np.array([each.curves for each in refits]), best.curves)
     blind = np.zeros(len(best.point), bool)
     blind[space.real] = _least_errors(scatter.standardised(slopes[0]), objective, best) > 0.5
+    blind |= space.unseen
     points[:, blind] = [[0], [1]]
     return Intervals(points, band.reshape(2, *problem.used.shape), blind)
 

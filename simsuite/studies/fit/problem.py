@@ -1,12 +1,15 @@
 """A calibration and its settings, checked against each other: the unknowns and the days."""
 
 import itertools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from simsuite.core.calibration import Calibration, Observations, Span, Unknown
 from simsuite.core.errors import InputError
+from simsuite.core.overrides import Override
+from simsuite.studies.fit.fixing import fix
 from simsuite.studies.fit.settings import Settings
 from simsuite.studies.fit.unknowns import choose_unknowns
 
@@ -17,7 +20,10 @@ MAX_JACOBIAN = 2 * 10**6  # days x series x unknowns
 class Problem:
     """`data` has every day that is shown; `used` marks the counts that are fitted."""
 
-    def __init__(self, calibration: Calibration[Any], settings: Settings) -> None:
+    def __init__(
+        self, calibration: Calibration[Any], settings: Settings, own: Sequence[Override] = ()
+    ) -> None:
+        """own: the values set for parameters that only a fit has."""
         self.calibration, self.settings = calibration, settings
         self.notes = list(calibration.notes)
         self.warnings = [*calibration.scenario.warnings, *calibration.warnings]
@@ -25,8 +31,10 @@ class Problem:
 
         widest = self._within(chosen, calibration.span(None))
         seen = self._with_counts(widest.on(~self._held_out(widest)))
+        pinned = fix(calibration, calibration.unknowns(seen), own)
         scenario, usual = calibration.scenario, calibration.unknowns(seen)
-        self.unknowns = choose_unknowns(scenario, usual, settings.vary, settings.fixed)
+        fixed = [name for name in settings.fixed if name not in {each.name for each in own}]
+        self.unknowns = choose_unknowns(scenario, usual, settings.vary, fixed, pinned)
         for unknown in self.unknowns:
             for bound in (unknown.low, unknown.high):  # the model refuses what is out of range
                 calibration.with_values(scenario, [unknown], [bound])

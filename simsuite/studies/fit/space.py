@@ -30,6 +30,7 @@ class Space:
         self.unknowns = list(unknowns)
         self.low, self.high = np.array([(each.low, each.high) for each in unknowns], float).T
         whole = np.array([each.kind != "real" for each in unknowns])
+        self.unseen = np.array([each.unseen for each in unknowns])
         self.whole, self.real = np.flatnonzero(whole), np.flatnonzero(~whole)
         self.logarithmic = ~whole & (self.low > 0) & (self.high >= _LOGARITHMIC_FROM * self.low)
         self._origin = self._scaled(self.low)

@@ -36,7 +36,7 @@ def parameters_table(found: Estimate) -> Table:
     flags = {
         "on lower bound": found.point < _ON_BOUND,
         "on upper bound": found.point > 1 - _ON_BOUND,
-        NOT_DETERMINED: vague,
+        NOT_DETERMINED: vague | space.unseen,
     }
     table = {"parameter": [unknown.name for unknown in space.unknowns]}
     for name, values in numbers.items():

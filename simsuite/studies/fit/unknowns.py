@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -23,9 +23,16 @@ MAX_UNKNOWNS = 300
 
 
 def choose_unknowns(
-    scenario: Scenario, usual: Sequence[Unknown], vary: Sequence[str], fixed: Sequence[str]
+    scenario: Scenario,
+    usual: Sequence[Unknown],
+    vary: Sequence[str],
+    fixed: Sequence[str],
+    pinned: Collection[str] = (),
 ) -> list[Unknown]:
-    """A value that is both set and named by --vary is fitted, starting from what was set."""
+    """A value that is both set and named by --vary is fitted, starting from what was set.
+
+    fixed: names in the scenario. pinned: names among the usual unknowns.
+    """
     named: list[Unknown] = []
     problems: list[Problem] = []
     texts = [text for text in vary if text.strip().casefold() != USUAL]
@@ -37,6 +44,7 @@ def choose_unknowns(
     if problems:
         raise InputError(problems)
     taken = [at for name in fixed for at in scenario.locate(scenario, name)]
+    taken += [at for unknown in usual if unknown.name in pinned for at in unknown.locations]
     taken += [at for unknown in named for at in unknown.locations]
     kept = _apart_from(usual, taken) if not vary or len(texts) < len(vary) else ()
     unknowns = [*kept, *named]

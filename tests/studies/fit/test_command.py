@@ -24,7 +24,9 @@ def contents(folder):
 
 
 def test_the_fitted_workbook_gives_the_fitted_curve_with_no_further_option(command):
-    command(*FIT_CTM, *QUICK, "--set", "monte_carlo=true", "--apart", "--to", "2020-09-30")
+    command(
+        *FIT_CTM, *QUICK, "--set", "monte_carlo=true", "--apart", "--to", "2020-09-30", "--legacy"
+    )
     command("ctm", "results/parameters_fit/fitted.xlsx", "-o", "again")
     series = pd.read_csv("results/parameters_fit/series.csv")
     daily = pd.read_csv("again/daily.csv", index_col="date")["confirmed"]
@@ -77,6 +79,16 @@ def test_a_second_fit_leaves_no_file_of_the_first_in_the_fitted_folder(command):
     assert "would be overwritten" in command(*refit, code=2).stderr
 
 
+def test_a_parameter_that_only_the_fit_has_can_be_set(command):
+    command(*FIT_FLU, *QUICK, "--set", "initial_exposed.harbour=123", "-o", "fit")
+    names = set(pd.read_csv("fit/parameters.csv")["parameter"])
+    assert names & {"initial_exposed.Harbour", "initial_exposed.Uplands"} == {
+        "initial_exposed.Uplands"
+    }
+    fitted = simsuite.load("flumetapop", "fit/fitted")
+    assert fitted.subpops["Harbour"].E.sum() == pytest.approx(123)
+
+
 def test_a_name_stays_text(command):
     data = simulated.flumetapop().start.model_dump(mode="json")
     data["subpops"] = dict(zip(["=1+1", "a$b$&c"], data["subpops"].values(), strict=True))
@@ -116,6 +128,11 @@ def test_negative_counts_are_fitted_by_squares_and_left_out_of_a_count_loss(comm
         ([*FIT_CTM, "--vary", "exposed_days=0:5"], "--vary exposed_days: 0 is not allowed"),
         ([*FIT_CTM, "--vary", "region.name=0:5"], "only numbers and dates"),
         ([*FIT_CTM, "--vary", "r0=0:5", "--vary", "r0.2"], "varies it already"),
+        ([*FIT_FLU, "--vary", "start_real_date=2025-11-01:2027-01-01"], "run ends on 2026-03-30"),
+        ([*FIT_FLU, "--set", "initial_exposed.Harbor=5"], 'mean "initial_exposed.Harbour"'),
+        ([*FIT_FLU, "--set", "initial_exposed.Harbour=-5"], "found -5; it must be a number from 0"),
+        ([*FIT_FLU, "--set", "initial_exposed=many"], 'found "many"; it must be a number'),
+        ([*FIT_CTM, "--set", "earlier_r0*=1"], "this fit has no such parameter"),
         ([*FIT_FLU, "--smooth", 1], "changes over time"),
         ([*FIT_FLU, "--vary", "start_real_date=1:9"], "2024-09-01:2024-12-31"),
     ],

@@ -150,3 +150,24 @@ def test_flags_name_what_is_on_a_bound_and_what_the_data_cannot_tell():
     assert flags["r0.1"] == ""
     assert all("not determined" in flag for flag in flags.iloc[2:])
     assert (values(fit, "low")["r0.20"], values(fit, "high")["r0.20"]) == (0, 3)
+
+
+def test_the_factor_on_earlier_months_can_be_set():
+    case = simulated.ctm()
+    given = {"fixed": {"earlier_r0*": 1.2}, "first": "2020-05-10", "last": "2020-07-01"}
+    fit = simsuite.fit(case.start, case.observed(case.curves), **given, **QUICK)
+    assert list(values(fit).index) == ["r0.2", "r0.3"]
+    assert fit.scenario.r0_symptomatic[:2] == pytest.approx([1.8, 1.8])
+
+
+@pytest.mark.parametrize("resamples", [0, 39])
+def test_r0_is_not_determined_in_a_month_with_no_case(resamples):
+    """The cut-off holds such an R0 where the epidemic just lives, so refits hardly move it."""
+    case = simulated.ctm()
+    data = case.observed(case.curves.round())[:200]
+    data.loc[data["NumDays"] <= 62, "Confirmed"] = 0  # up to 1 May
+    with pytest.warns(simsuite.InputWarning, match="do not determine r0.0, r0.1"):
+        fit = simsuite.fit(case.start, data, starts=2, resamples=resamples)
+    assert fit["parameters"]["flag"].iloc[4] == ""
+    if resamples:
+        assert (values(fit, "low")["r0.1"], values(fit, "high")["r0.1"]) == (0, 10)
