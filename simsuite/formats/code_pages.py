@@ -63,6 +63,6 @@ def _oddities(lines: bytes, page: str) -> int:
 def _chinese_or_korean(lines: bytes) -> str | None:
     """Everyday Hangul takes the first bytes B0 to C8, and everyday Chinese goes on to D7."""
     pairs = re.findall(rb"[\x80-\xff].?", lines)
-    if not all(len(pair) == 2 and pair[1] > 0xA0 and pair[0] <= 0xF7 for pair in pairs):
+    if not all(len(pair) == 2 and pair[1] > 0xA0 and 0xA0 < pair[0] <= 0xF7 for pair in pairs):
         return None
     return "cp949" if max(pair[0] for pair in pairs) <= 0xC8 else "gbk"
