@@ -17,6 +17,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("model", choices=CASES)
     parser.add_argument("--datasets", type=int, default=100)
+    parser.add_argument("--first-seed", type=int, default=0, help="each data set has the next")
     parser.add_argument("--noise", choices=NOISES, default="correlated")
     parser.add_argument("--loss", choices=LOSSES, default=LOSSES[0])
     parser.add_argument("--starts", type=int)
@@ -27,7 +28,8 @@ def main() -> None:
     warnings.simplefilter("ignore", simsuite.InputWarning)
 
     held, in_band, values = [], [], []
-    for seed in range(settings.pop("datasets")):
+    first = settings.pop("first_seed")
+    for seed in range(first, first + settings.pop("datasets")):
         data = case.observed(noise(case.curves, np.random.default_rng([9, seed])))
         fit = simsuite.fit(case.start, data, seed=seed, **settings)
         table = fit["parameters"].set_index("parameter")

@@ -70,7 +70,7 @@ def curves(series: Sequence[Curves]) -> Chart:
         "curves",
         figure,
         "Observed counts, and the model before and after the fit. The band is the uncertainty of "
-        "the fitted curve; single days scatter more widely. The axis follows the data, so other "
+        "the fitted curve; it need not hold single days. The axis follows the data, so other "
         "curves may leave it.",
     )
 

@@ -17,6 +17,7 @@ from simsuite.studies.fit.problem import Problem
 from simsuite.studies.fit.search import RESAMPLES, Workers, random_for
 
 _REFIT_TOLERANCE = 1e-4
+_NORMAL_95 = 1.96
 _MOST_RIVALS, _RIVAL_COST = 48, 2.0  # other minima are kept up to this multiple of the best cost
 
 
@@ -40,26 +41,27 @@ def bootstrap(
     scatter = _Scatter(problem, objective, best, slopes[0])
     chooser = _Chooser(objective, rivals, slopes)
 
-    def refit(number: int) -> Solution:
+    def refit(number: int) -> tuple[Solution, np.ndarray]:
         random = random_for(settings.seed, RESAMPLES, number)
         noisy, curve = scatter.resample(random), best.curves[objective.used]
         counts = objective.loss.as_data(noisy, curve, objective.counts, random)
         again = dataclasses.replace(objective, counts=counts)
-        found = again.minimum_near(chooser.start_for(counts, random), _REFIT_TOLERANCE)
+        start, rivals_costs = chooser.start_for(counts, random)
+        found = again.minimum_near(start, _REFIT_TOLERANCE)
         if found.cost > np.square(again.residuals(best.point, best.curves)).sum():  # astray
             found = again.minimum_near(best.point, _REFIT_TOLERANCE)
-        return found
+        return found, rivals_costs
 
-    refits = list(workers.map(refit, range(settings.resamples)))
+    refits, costs = zip(*workers.map(refit, range(settings.resamples)), strict=True)
     draws = np.array([each.point for each in refits])
-    points = _central_range(draws, best.point)
+    tenable = _not_ruled_out(rivals, np.array(costs))
+    points = _central_range(draws, [best.point])
     if len(space.whole):
         # A start date is estimated late, as nothing shows before the first case, and what stands
         # in for it is biased too. Refits repeat that bias, so allow for it in the other direction.
         unbiased = points - 2 * (draws.mean(axis=0) - best.point)
-        points = np.array([np.minimum(points, unbiased)[0], np.maximum(points, unbiased)[1]])
-        points = points.clip(0, 1)
-    band = _central_range(np.array([each.curves for each in refits]), best.curves)
+        points = _extent([*points, *unbiased, *(each.point for each in tenable)]).clip(0, 1)
+    band = _central_range(np.array([each.curves for each in refits]), [t.curves for t in tenable])
     blind = np.zeros(len(best.point), bool)
     blind[space.real] = _least_errors(scatter.standardised(slopes[0]), objective, best) > 0.5
     blind |= space.unseen
@@ -67,10 +69,25 @@ def bootstrap(
     return Intervals(points, band.reshape(2, *problem.used.shape), blind)
 
 
-def _central_range(draws: np.ndarray, estimate: np.ndarray) -> np.ndarray:
+def _central_range(draws: np.ndarray, estimates: Sequence[np.ndarray]) -> np.ndarray:
     """The ranks (n + 1) p, between which a further draw falls with probability 95%."""
-    low, high = np.quantile(draws, [0.025, 0.975], axis=0, method="weibull")
-    return np.array([np.minimum(low, estimate), np.maximum(high, estimate)])
+    return _extent([*np.quantile(draws, [0.025, 0.975], axis=0, method="weibull"), *estimates])
+
+
+def _extent(rows: Sequence[np.ndarray]) -> np.ndarray:
+    return np.array([np.min(rows, axis=0), np.max(rows, axis=0)])
+
+
+def _not_ruled_out(rivals: Sequence[Solution], costs: np.ndarray) -> list[Solution]:
+    """The best, and the rivals that the data cannot tell from it at the 5% level.
+
+    Refits of data made from a late start stay late, even where an early one fits as well. A rival
+    a distance d from the best costs d² more, and noise of size s along the way between them
+    scatters that by 2 d s. It stands if d < 1.96 s. costs: [resample, rival].
+    """
+    scatter = (costs - costs[:, :1]).std(axis=0)
+    pairs = zip(rivals, _NORMAL_95 * scatter / 2, strict=True)
+    return [each for each, allowed in pairs if each.cost - rivals[0].cost <= allowed]
 
 
 def _least_errors(slopes: np.ndarray, objective: Objective, best: Solution) -> np.ndarray:
@@ -143,13 +160,17 @@ class _Chooser:
         damping = np.eye(len(self._real)) * (rivals[0].cost + 1e-300)
         self._inverses = np.linalg.pinv(weighted @ weighted.mT + damping, hermitian=True)
 
-    def start_for(self, counts: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    def start_for(
+        self, counts: np.ndarray, random: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The start, and each rival's cost as it stands."""
         misfits = self._loss.residuals(self._curves, counts)
         downhill = -misfits * self._loss.slopes(self._curves, counts, misfits)
         pulls = self._slopes @ downhill[..., None]
         steps = self._inverses @ pulls
-        costs = np.square(misfits).sum(axis=1) - (pulls.mT @ steps).ravel()
+        standing = np.square(misfits).sum(axis=1)
+        costs = standing - (pulls.mT @ steps).ravel()
         chosen = int(np.argmin(costs * (1 + 1e-5 * random.random(len(costs)))))  # ties by chance
         start = self._rivals[chosen].point.copy()
         start[self._real] += steps[chosen].ravel()
-        return start.clip(0, 1)
+        return start.clip(0, 1), standing

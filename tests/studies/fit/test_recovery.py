@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import simsuite
+from simsuite.models import get_model
 from tests.studies.fit import simulated
 from tests.studies.fit.simulated import as_numbers
 
@@ -171,3 +172,16 @@ def test_r0_is_not_determined_in_a_month_with_no_case(resamples):
     assert fit["parameters"]["flag"].iloc[4] == ""
     if resamples:
         assert (values(fit, "low")["r0.1"], values(fit, "high")["r0.1"]) == (0, 10)
+
+
+def test_a_late_start_does_not_rule_out_an_early_one_that_fits_as_well():
+    """The best start for this draw is six weeks late, and all refits stay within days of that."""
+    folder = get_model("flumetapop").sample_folder() / "valley_2025"
+    start = simsuite.load("flumetapop", folder, {"transition_type": "binomial_deterministic"})
+    true = simulated.admissions(start.replace({"start_real_date": "2024-11-10"}))
+    true = true.reindex(simulated.admissions(start).index, fill_value=0)
+    data = pd.DataFrame(np.random.default_rng([77, 2]).poisson(true), true.index, true.columns)
+    fit = simsuite.fit(start, data, starts=3, resamples=39, seed=2, transmission="shared")
+    row = fit["parameters"].iloc[-1]
+    assert str(row["low"]) <= "2024-11-10" < "2024-12-15" < str(row["value"])
+    assert "not determined" in row["flag"]
