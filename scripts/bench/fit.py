@@ -5,6 +5,7 @@ input folder with Hosp_Austin.xlsx. Without them the samples are fitted.
 """
 
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -69,7 +70,8 @@ def cases() -> Iterator[tuple[str, Path, Path, dict[str, Any], type, str]]:
 def measure() -> Iterator[Measurement]:
     for model, source, observed, options, engine, method in cases():
         scenario = simsuite.load(model, source, **options)
-        fit, bare, runs = against_bare_loop(scenario, observed, engine, method)
+        with warnings.catch_warnings(action="ignore", category=simsuite.InputWarning):
+            fit, bare, runs = against_bare_loop(scenario, observed, engine, method)
         work, peer = f"fit: {model}, {observed.name}", f"its {runs:,} runs in a bare loop"
         yield Measurement(work, peer, fit, bare, fit / bare, at_most=1.5)
 
