@@ -152,6 +152,7 @@ def _allowed(declared: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     if kind == "string":
         return "a name", {"validate": "length", "criteria": "<=", "value": declared["maxLength"]}
     low, high = declared["minimum"], declared["maximum"]
+    low, high = (int(end) if end % 1 == 0 else end for end in (low, high))  # old pydantic: 1.0
     rule = {"criteria": "between", "minimum": low, "maximum": high}
     if kind == "integer":
         span = f"{low:,} to {high:,}" if high < 10**7 else f"{low:,} or more"
