@@ -65,7 +65,7 @@ class Staging:
                 self._drafts[name] = target.with_name(f".{os.urandom(8).hex()}.partial")
                 self._drafts[name].touch(exist_ok=False)
             except OSError as error:
-                message = f"cannot be written ({error.strerror}). Choose another folder with -o."
+                message = f"cannot be written ({error.strerror}). Choose another folder."
                 raise InputError.at(target, message) from None
         return self._drafts[name]
 
@@ -73,7 +73,7 @@ class Staging:
         if any(str(self.folder / name).casefold() == str(target).casefold() for name in self.names):
             raise InputError.at(target, "two outputs would have this name.")
         if target.is_dir():
-            raise InputError.at(target, "a folder has this name. Choose another folder with -o.")
+            raise InputError.at(target, "a folder has this name. Choose another folder.")
         if self._keep and target.exists():
             message = f"this file exists, and {self._keep}. Move it, or choose a folder with -o."
             raise InputError.at(target, message)

@@ -15,6 +15,7 @@ from simsuite.models.simfluve.rows import Cursor, is_number
 from simsuite.models.simfluve.scenario import LEGACY_HINT, MAX_MONTHS, MAX_STRATA
 
 _REMARK = re.compile(r"\s(#|//|\(|\[).*", re.DOTALL)
+_THOUSANDS = re.compile(r"(^|,)[1-9]\d{0,2},\d{3}(,|$)")
 _EMPTY = ("", "NA")  # R saves an empty cell as NA
 _SHAPING = {"months": MAX_MONTHS, "strata": MAX_STRATA}  # these say which rows follow
 
@@ -29,6 +30,7 @@ class _Reader:
         self.cursor = Cursor(path, reading)
         self.legacy = bool(reading.options.get("legacy"))
         self.strata = 0
+        self.overfull: list[tuple[str, bool]] = []  # rows with a number too many; may be split
 
     def read(self) -> None:
         for item in LAYOUT:
@@ -41,6 +43,14 @@ class _Reader:
             else:
                 self._read_single(item)
         self.cursor.finish(self.strata)
+        self._refuse_split_numbers()
+
+    def _refuse_split_numbers(self) -> None:
+        """An unquoted 1,200 shifts its row. A column left from another stratum is in all rows."""
+        if not self.legacy and all(split for _, split in self.overfull):
+            message = "the row has a number too many. Remove it, or a thousands separator."
+            for place, _ in self.overfull:
+                self.reading.refuse(place, message + LEGACY_HINT)
 
     def _place(self, row: Row, what: str) -> str:
         return f"{self.cursor.sheet.place(row)} ({what})"
@@ -117,6 +127,8 @@ class _Reader:
         if is_number(row.cell(count + 1)):
             message = f"{quote(row.cell(count + 1))} comes after the last value, and is ignored."
             self.reading.warn(self._place(row, what), message)
+            split = _THOUSANDS.search(",".join(cells[1 : count + 2])) is not None
+            self.overfull.append((self._place(row, what), split))
         found = sum(cell not in _EMPTY for cell in cells[1 : count + 1])
         if self.cursor.at_end and row.cell(count).endswith((".", ",")):
             message = f"the file ends in {quote(row.cell(count))}. It is cut; give the whole value."

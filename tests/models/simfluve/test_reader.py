@@ -77,6 +77,7 @@ def test_swapped_rows_are_refused(tmp_path):
 @pytest.mark.parametrize(
     ("label", "values", "name", "legacy_value"),
     [
+        ("Sizes", [1, 200, 30, 40, 50], "size", [1, 200, 30, 40]),
         ("Number of contacts", [6.9, 8, 8, 8], "contacts", [6, 8, 8, 8]),
         ("Probability of illness", [0.5, 0.25], "illness", [0.5, 0.25, 0.25, 0.25]),
         ("Probability of illness", [0.5, ""], "illness", [0.5, 0, 0, 0]),
@@ -122,6 +123,13 @@ def test_a_files_errors_come_together_and_nothing_is_written(command):
     assert f"row {matrix + 3} (Distribution of contacts, stratum 2): the row sums to 0.9" in said
     assert 'row 3 (Seed): found "abc"' in said
     assert [path.name for path in Path().iterdir()] == ["in.csv"]
+
+
+def test_a_column_left_from_another_stratum_only_warns(tmp_path):
+    wider = saved([*row, row[4]] if len(row) == 5 and row[4] else row for row in ROWS)
+    scenario = load(tmp_path, wider)
+    assert scenario == load(tmp_path, TEXT)
+    assert any("is ignored" in warning for warning in scenario.warnings)
 
 
 def test_total_coverage_above_one_warns_and_runs(command):
