@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simsuite.core.tables import Labels, Table, grid
+from simsuite.core.tables import Labels, Table, grid, labels
 from simsuite.studies.fit.estimate import Estimate
 from simsuite.studies.fit.problem import Problem
 
@@ -54,7 +54,7 @@ def parameters_table(found: Estimate) -> Table:
 
 def series_table(problem: Problem, found: Estimate) -> Table:
     data = problem.data
-    keys = grid(series=Labels(np.arange(len(data.names)), data.names), date=data.dates)
+    keys = grid(series=labels(data.names), date=data.dates)
     columns = {
         "observed": data.counts,
         "fitted": found.after,

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from simsuite.core.tables import Labels, Table, concatenate, grid
+from simsuite.core.tables import Table, concatenate, grid, labels
 from simsuite.studies.sweep.differences import mean_of, paired
 from simsuite.studies.sweep.plan import Range
 
@@ -12,10 +12,7 @@ _Z = 1.959963984540054  # of a 95% interval
 
 
 def _keys(outcomes: Sequence[str], parameters: Sequence[str]) -> Table:
-    return grid(
-        outcome=Labels(np.arange(len(outcomes)), outcomes),
-        parameter=Labels(np.arange(len(parameters)), parameters),
-    )
+    return grid(outcome=labels(outcomes), parameter=labels(parameters))
 
 
 def one_at_a_time(
