@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-SWEEP_RECORD = "sweep.json"
-_OF_STUDIES = (SWEEP_RECORD, "fit.json")
-SWEEP_TASKS = "tasks"  # the pieces from which its result files are merged
+SWEEP_RECORD, FIT_RECORD = "sweep.json", "fit.json"
+_OF_STUDIES = (SWEEP_RECORD, FIT_RECORD)
+SWEEP_TASKS = "tasks"  # the pieces from which a sweep's result files are merged
 
 
 def is_record(path: Path) -> bool:

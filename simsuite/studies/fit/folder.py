@@ -23,8 +23,9 @@ from simsuite.models import get_model
 from simsuite.pipeline.loading import read_record
 from simsuite.pipeline.running import Request, Run
 from simsuite.studies.fit.settings import Settings
+from simsuite.studies.records import FIT_RECORD
 
-MANIFEST, RECORD = "fit.json", "run.json"
+MANIFEST, RECORD = FIT_RECORD, "run.json"
 TABLES = {name: f"{name}.csv" for name in ("parameters", "series", "errors")}
 FIT_FORMAT_VERSION = 1
 

@@ -11,15 +11,15 @@ from simsuite.core.errors import InputError, Problem
 from simsuite.core.record import SWEEP_NOTE
 from simsuite.core.staging import Staging
 from simsuite.pipeline.running import Listener
-from simsuite.studies.records import SWEEP_RECORD, records_in
+from simsuite.studies.records import FIT_RECORD, SWEEP_RECORD, records_in
 
 REPORT = "report.html"
 
 # The file that marks a kind of folder -> the module whose `page(folder) -> Page` describes it.
 # A folder with none of them is a single run's.
 STUDIES: dict[str, str] = {
-    "fit.json": "simsuite.studies.fit.page",
-    "sweep.json": "simsuite.studies.sweep.page",
+    FIT_RECORD: "simsuite.studies.fit.page",
+    SWEEP_RECORD: "simsuite.studies.sweep.page",
 }
 
 

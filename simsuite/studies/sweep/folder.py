@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simsuite.core.errors import InputError
+from simsuite.studies.records import SWEEP_TASKS
 from simsuite.studies.sweep.manifest import MANIFEST, Manifest, read_manifest
 from simsuite.studies.sweep.task_file import Failure, TaskReport, checked_report
 
@@ -45,7 +46,7 @@ def points_checksum(points: np.ndarray) -> str:
 class SweepFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.tasks = path / "tasks"
+        self.tasks = path / SWEEP_TASKS
 
     def manifest(self) -> Manifest | None:
         file = self.path / MANIFEST

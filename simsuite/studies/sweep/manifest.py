@@ -10,11 +10,12 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from simsuite.core.errors import InputError, quote
 from simsuite.core.reading import dotted
+from simsuite.studies.records import SWEEP_RECORD
 from simsuite.studies.sweep.design import Role, as_text
 from simsuite.studies.sweep.layout import Layout
 
 FORMAT_VERSION = 1
-MANIFEST = "sweep.json"
+MANIFEST = SWEEP_RECORD
 
 _ORDERED = ("grid", "sequence", "scenarios", "ranges", "set")  # their order changes the results
 
