@@ -9,7 +9,6 @@ from typing import Any
 from simsuite.core.errors import InputError
 from simsuite.core.record import RunRecord
 from simsuite.core.scenario import Scenario
-from simsuite.core.staging import sha256_of
 from simsuite.models import get_model
 from simsuite.pipeline.loading import load_scenario, read_record
 from simsuite.studies.fit import figures
@@ -33,6 +32,7 @@ from simsuite.studies.report.sections import (
     verification_section,
     warnings_section,
 )
+from simsuite.studies.report.stored_run import is_unchanged
 
 _LIMITS = (
     "A close fit does not show that the model is right: other mechanisms, and other values of "
@@ -46,7 +46,7 @@ _LIMITS = (
 def page(folder: Path) -> Page:
     manifest, record = read_manifest(folder / MANIFEST), read_record(folder / RECORD)
     for name in (MANIFEST, *TABLES.values()):
-        if not (folder / name).is_file() or sha256_of(folder / name) != record.outputs.get(name):
+        if not is_unchanged(folder, name, record):
             message = f"this is gone, or is not as {RECORD} has it. Run the fit again, or for a "
             raise InputError.at(folder / name, message + f"later run's report name {RECORD}.")
     scenario = load_scenario(get_model(record.model), folder / RECORD)

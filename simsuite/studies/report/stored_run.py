@@ -6,12 +6,18 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from simsuite.core.record import RunRecord
 from simsuite.core.results import Results
 from simsuite.core.staging import sha256_of
 from simsuite.models import get_model
 from simsuite.pipeline.loading import load_scenario, read_record
 from simsuite.pipeline.running import Listener, Request, Run, settle
 from simsuite.pipeline.table_files import read_table
+
+
+def is_unchanged(folder: Path, name: str, record: RunRecord) -> bool:
+    """A file that was edited, or replaced by another run, does not speak for the recorded one."""
+    return (folder / name).is_file() and sha256_of(folder / name) == record.outputs.get(name)
 
 
 class StoredRun:
@@ -52,11 +58,8 @@ class StoredRun:
         return Results(self.scenario, tables, warnings=warnings)
 
     def _unchanged_file(self, table: str) -> Path | None:
-        """A file that was edited, or replaced by another run, does not speak for this one."""
-        name = self.record.files.get(table)
-        if name is None or not (file := self.path.parent / name).is_file():
-            return None
-        return file if sha256_of(file) == self.record.outputs.get(name) else None
+        folder, name = self.path.parent, self.record.files.get(table)
+        return folder / name if name and is_unchanged(folder, name, self.record) else None
 
     def _is_as_recorded(self, results: Results) -> bool:
         from simsuite.formats.csv_writer import encode_table

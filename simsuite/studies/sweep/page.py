@@ -7,7 +7,6 @@ import pandas as pd
 
 from simsuite.core.errors import InputError
 from simsuite.core.record import SWEEP_NOTE, RunRecord
-from simsuite.core.staging import sha256_of
 from simsuite.models import get_model
 from simsuite.pipeline.loading import load_scenario, read_record
 from simsuite.studies.report.page import Block, Page, Section, Table, Text
@@ -17,6 +16,7 @@ from simsuite.studies.report.sections import (
     verification_section,
     warnings_section,
 )
+from simsuite.studies.report.stored_run import is_unchanged
 from simsuite.studies.sweep import figures
 from simsuite.studies.sweep.design import SCENARIO_NAME
 from simsuite.studies.sweep.manifest import MANIFEST, Manifest, read_manifest
@@ -68,9 +68,7 @@ def _merged_record(folder: Path) -> RunRecord:
         raise InputError.at(folder, f"another run has written over this sweep. {advice}")
     for name in record.files.values():
         file = folder / name
-        if file.suffix == ".csv" and not (
-            file.is_file() and sha256_of(file) == record.outputs.get(name)
-        ):
+        if file.suffix == ".csv" and not is_unchanged(folder, name, record):
             raise InputError.at(file, f"this is gone, or is not as the sweep wrote it. {advice}")
     return record
 
