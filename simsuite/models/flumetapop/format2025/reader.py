@@ -1,6 +1,7 @@
 """A 2025 folder: its files serve every subpopulation that has none in a folder of its own."""
 
 import functools
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -53,11 +54,13 @@ def read(folder: Folder, reading: Reading) -> None:
     sources = Sources(folder, reading, last_wins=False)
     reading.data["format"] = "2025"
     names = _read_travel(sources)
-    common = _read_config(sources, _find(sources, folder, CONFIG))
+    # A search passes every subpopulation's folder, so each kind is looked for just once.
+    find_common = functools.cache(functools.partial(_find, sources, folder))
+    common = _read_config(sources, find_common(CONFIG))
     common.only(RUN_KEYS).put(reading)
     own_folders = _own_folders(folder, names, reading)
     for name in names:
-        values = _read_subpop(sources, own_folders.get(name), name)
+        values = _read_subpop(sources, own_folders.get(name), find_common, name)
         put_group_counts(values, reading)
         own = values.only(values.places.keys() - {*GROUP_COUNTS, *RUN_KEYS})
         own.put_subpop(name, reading)
@@ -88,10 +91,12 @@ def _read_config(sources: Sources, path: Path | None) -> Values:
     return sources.json(path, [*Config.model_fields, *ours], _UNUSED_CONFIG)
 
 
-def _read_subpop(sources: Sources, own: Folder | None, name: str) -> Values:
+def _read_subpop(
+    sources: Sources, own: Folder | None, find_common: Callable[[Kind], Path | None], name: str
+) -> Values:
     files = {}
     for kind in _OF_A_SUBPOP:
-        files[kind] = _find(sources, own, kind) or _find(sources, sources.folder, kind)
+        files[kind] = _find(sources, own, kind) or find_common(kind)
         if files[kind] is None and kind is not CONFIG:
             message = f"there is no {' or '.join(kind.names)}, for {kind.what} of {quote(name)}."
             if near := [path.name for path in _resembling(sources.folder, kind)]:
