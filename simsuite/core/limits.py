@@ -5,6 +5,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from simsuite.core.errors import InputError
+
 MAX_FILE_BYTES = 128 << 20
 MAX_UNPACKED_BYTES = 256 << 20  # of a workbook
 MAX_NESTING = 64
@@ -27,6 +29,15 @@ def usable_cores() -> int:
     if cap := _address_space_cap():  # a quarter of it may go to the threads' stacks
         limits.append(max(1, cap // 4 // _THREAD_STACK_BYTES))
     return min(limits)
+
+
+def thread_count(asked: int | None) -> int:
+    """What --threads gives: the number asked for, or else the usable cores."""
+    threads = usable_cores() if asked is None else asked
+    if not 1 <= threads <= MAX_THREADS:
+        message = f"{threads} is not allowed; it must be from 1 to {MAX_THREADS}."
+        raise InputError.at("--threads", message)
+    return threads
 
 
 def usable_memory() -> int | None:

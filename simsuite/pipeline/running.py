@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from simsuite.core.errors import InputError, Problem, quote, suggest
-from simsuite.core.limits import MAX_THREADS, in_units, usable_cores, usable_memory
+from simsuite.core.limits import in_units, thread_count, usable_memory
 from simsuite.core.model import Job, Model, Output, Simulation
 from simsuite.core.overrides import Override
 from simsuite.core.parameters import to_plain
@@ -107,10 +107,7 @@ class Run:
         self.scenario, self.request = scenario, request
         self.model: Model[Any] = get_model(scenario.model)
         self.clock = scenario.origin.clock or _now()
-        self.threads = usable_cores() if request.threads is None else request.threads
-        if not 1 <= self.threads <= MAX_THREADS:
-            message = f"{self.threads} is not allowed; it must be from 1 to {MAX_THREADS}."
-            raise InputError.at("--threads", message)
+        self.threads = thread_count(request.threads)
 
         summary = Output("summary", self._own_name("summary.csv"), "Outcomes of each replicate")
         self.offered = [*self.model.outputs(scenario, self.clock), summary]
@@ -166,9 +163,10 @@ class Run:
     def _simulation(self) -> Simulation[Any, Any]:
         """Unless threads were asked for, no more of them than the memory has room for."""
         simulation = self.model.simulation(self.job)
-        each = simulation.footprint().memory_per_thread
+        need = simulation.footprint()
+        each = need.memory_per_thread
         if self.request.threads is None and each and (usable := usable_memory()):
-            room = max(1, int((usable - simulation.footprint().memory) / each / _MEMORY_MARGIN))
+            room = max(1, int((usable - need.memory) / each / _MEMORY_MARGIN))
             if room < self.threads:
                 self.threads, self.job = room, replace(self.job, threads=room)
                 return self.model.simulation(self.job)

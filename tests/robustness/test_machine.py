@@ -42,7 +42,7 @@ def test_more_threads_than_the_system_allows_is_said_in_words():
 
 
 def test_a_node_of_many_cores_and_little_memory_uses_fewer_threads(command, refused, monkeypatch):
-    monkeypatch.setattr("simsuite.pipeline.running.usable_cores", lambda: 64)
+    monkeypatch.setattr("simsuite.core.limits.usable_cores", lambda: 64)
     monkeypatch.setattr("simsuite.pipeline.running.usable_memory", lambda: 20e6)
     small = ["RunTime=20", "recordStart=10", "layers=1"]
     words = [*READERS["simcolep"].words(), "-n", 64, *(f"--set={each}" for each in small)]

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from simsuite.core.errors import InputError, quote, suggest
-from simsuite.core.limits import MAX_THREADS, usable_cores
+from simsuite.core.limits import thread_count
 from simsuite.core.overrides import Override
 from simsuite.core.record import RunRecord
 from simsuite.core.results import Results
@@ -48,10 +48,7 @@ class Fitter:
         if model.fitting is None:
             able = " and ".join(name for name in REGISTRY if get_model(name).fitting)
             raise InputError.at(model.name, f"this model cannot be fitted; {able} can.")
-        self.threads = usable_cores() if order.threads is None else order.threads
-        if not 1 <= self.threads <= MAX_THREADS:
-            message = f"{self.threads} is not allowed; it must be from 1 to {MAX_THREADS}."
-            raise InputError.at("--threads", message)
+        self.threads = thread_count(order.threads)
         known = [option.name for option in model.fitting.options if option not in model.options]
         for name in order.options.keys() - known:
             raise InputError.at(model.name, f"unknown option {quote(name)}." + suggest(name, known))

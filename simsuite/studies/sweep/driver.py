@@ -5,13 +5,12 @@ import shutil
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, Protocol, Self
 
 from simsuite.core.errors import InputError, quote
-from simsuite.core.limits import MAX_THREADS, in_units, usable_cores
+from simsuite.core.limits import in_units, thread_count
 from simsuite.core.staging import Staging
 from simsuite.studies.sweep.folder import Status, SweepFolder
 from simsuite.studies.sweep.manifest import MANIFEST, changes
@@ -25,17 +24,12 @@ class Workers(Protocol):
         """Do these tasks, in any order, and hand each to `save` as it ends."""
 
 
-@dataclass
 class Threads:
-    count: int | None = None
-
-    def __post_init__(self) -> None:
-        if self.count is not None and not 1 <= self.count <= MAX_THREADS:
-            message = f"{self.count} is not allowed; it must be from 1 to {MAX_THREADS}."
-            raise InputError.at("--threads", message)
+    def __init__(self, count: int | None = None) -> None:
+        self.count = thread_count(count)
 
     def run(self, work: Work, numbers: Sequence[int], save: Callable[[Finished], None]) -> None:
-        threads, stop = self.count or usable_cores(), threading.Event()
+        threads, stop = self.count, threading.Event()
         within = max(1, threads // len(numbers))  # threads that have no task help with one
 
         def do(number: int) -> None:
