@@ -35,6 +35,10 @@ def ordered_map(
         pool.shutdown(wait=False, cancel_futures=True)
 
 
+def blocks(whole: range, size: int) -> Iterator[range]:
+    return (whole[start : start + size] for start in range(0, len(whole), size))
+
+
 def _await(future: Future[Result]) -> Result:
     while not future.done():
         wait([future], timeout=0.2)  # on Windows an endless wait is deaf to Ctrl-C
@@ -83,8 +87,7 @@ def run_replicates(
         return ordered_map(work, items, threads) if threaded else map(work, items)
 
     list(each(prepare, [None]))
-    replicates, size = simulation.job.replicates, max(1, simulation.chunk_size())
-    chunks = (replicates[start : start + size] for start in range(0, len(replicates), size))
+    chunks = blocks(simulation.job.replicates, max(1, simulation.chunk_size()))
     for chunk, batch, pieces in each(run_chunk, chunks):
         for name, encoded in pieces:
             sink.append(name, encoded)

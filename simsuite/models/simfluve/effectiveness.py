@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from simsuite.core.runner import blocks
 from simsuite.core.streams import Stream, new_stream
 from simsuite.core.tables import Labels, Table, grid, labels
 from simsuite.models.simfluve.engine.arrays import STUDIES
@@ -13,7 +14,7 @@ from simsuite.models.simfluve.engine.studies import (
     trial_outcomes,
 )
 from simsuite.models.simfluve.engines import Seasons
-from simsuite.models.simfluve.person_tables import BLOCK_ROWS, blocks
+from simsuite.models.simfluve.person_tables import BLOCK_ROWS
 from simsuite.models.simfluve.scenario import SimFluVEScenario
 
 DESIGNS = ("ASC", "PSC", "TN", "TCC")

@@ -1,11 +1,10 @@
 """The four tables with rows for persons, one simulation at a time and in bounded blocks."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from simsuite.core.kernel import kernel
 from simsuite.core.model import Rows
+from simsuite.core.runner import blocks
 from simsuite.core.streams import new_stream
 from simsuite.core.tables import Labels, Table, grid
 from simsuite.formats.digits import put_integer
@@ -25,10 +24,6 @@ from simsuite.models.simfluve.season import Calendar
 BLOCK_ROWS = 200_000
 NEVER_VACCINATED, NOT_ALL_OR_NONE = 999, 9  # the original's codes
 _BLANK, _NEWLINE = b" \n"
-
-
-def blocks(whole: range, size: int) -> Iterator[range]:
-    return (whole[start : start + size] for start in range(0, len(whole), size))
 
 
 class PersonTables:
