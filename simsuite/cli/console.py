@@ -33,6 +33,10 @@ def show(text: str) -> None:
         _discard(sys.stdout)
 
 
+def show_written(files: Iterable[object]) -> None:
+    show("Wrote:\n" + "\n".join(f"  {file}" for file in files))
+
+
 def _discard(stream: TextIO) -> None:
     """Python flushes at exit, and would fail again."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

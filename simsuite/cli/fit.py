@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from simsuite.cli import console
-from simsuite.cli.options import QUIET, THREADS, given, to_click
+from simsuite.cli.options import PATH, QUIET, THREADS, given, to_click
 from simsuite.core.errors import InputError, quote, suggest
 from simsuite.core.model import Model
 from simsuite.core.overrides import parse_overrides
@@ -20,8 +20,6 @@ from simsuite.pipeline.running import default_request
 from simsuite.studies.fit.fixing import is_the_fits_own
 from simsuite.studies.fit.settings import LOSSES, Settings
 
-_PATH = click.Path(path_type=Path, readable=False)
-
 
 def _setting(names: Sequence[str], metavar: str, text: str, kind: Any = int) -> click.Option:
     default = Settings.model_fields[names[-1].lstrip("-")].default
@@ -32,14 +30,14 @@ def _setting(names: Sequence[str], metavar: str, text: str, kind: Any = int) -> 
 _OPTIONS = [
     click.Option(
         ["--observed"],
-        type=_PATH,
+        type=PATH,
         multiple=True,
         metavar="FILE",
         help="The daily counts to fit. Repeatable, where each series has its own file.",
     ),
     click.Option(
         ["-o", "--out"],
-        type=_PATH,
+        type=PATH,
         metavar="DIR",
         help="Folder for the results.  [default: results/<input's name>_fit]",
     ),
@@ -180,7 +178,7 @@ def _show(results: Results, fitted_input: Path) -> None:
         "errors", headers | {"r_squared_before": "R2 before", "r_squared": "R2 after"}, range(2, 6)
     )
     files = [fitted_input, *(f for f in results.files if not f.is_relative_to(fitted_input))]
-    console.show("Wrote:\n" + "\n".join(f"  {file}" for file in files))
+    console.show_written(files)
 
 
 def _short(cell: Any) -> str:

@@ -147,4 +147,5 @@ def _show_results(results: Results) -> None:
     console.show(f"{scenario.model}: {count if scenario.stochastic else 'deterministic'}\n")
     header = ["Outcome", "Mean", "2.5%", "97.5%"] if many else ["Outcome", "Value"]
     console.show_table(header, rows, numeric=(1, 2, 3))
-    console.show("\nWrote:\n" + "\n".join(f"  {file}" for file in results.files))
+    console.show("")
+    console.show_written(results.files)

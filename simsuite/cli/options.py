@@ -17,9 +17,10 @@ class ModelName(click.Choice):
         self.choices, self.case_sensitive = REGISTRY.keys(), False  # type: ignore[assignment]
 
 
+PATH = click.Path(path_type=Path, readable=False)
 OUT = click.Option(
     ["-o", "--out"],
-    type=click.Path(path_type=Path, readable=False),
+    type=PATH,
     metavar="DIR",
     help="Folder for the results.  [default: results/<input's name>]",
 )

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from simsuite.cli import console
+from simsuite.cli.options import PATH
 from simsuite.pipeline.running import Listener
 from simsuite.studies.report import write_report
 
@@ -15,11 +16,11 @@ class _Notes(Listener):
 
 
 @click.command("report", epilog="\b\nExample:\n  simsuite report results/first")
-@click.argument("folder", type=click.Path(path_type=Path, readable=False), metavar="DIR")
+@click.argument("folder", type=PATH, metavar="DIR")
 @click.option(
     "-o",
     "--out",
-    type=click.Path(path_type=Path, readable=False),
+    type=PATH,
     metavar="FILE",
     help="The page to write.  [default: DIR/report.html]",
 )
@@ -31,4 +32,4 @@ def command(folder: Path, out: Path | None, quiet: bool) -> None:
     """
     written = write_report(folder, out, None if quiet else _Notes())
     if not quiet:
-        console.show(f"Wrote:\n  {written}")
+        console.show_written([written])

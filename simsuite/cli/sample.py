@@ -1,8 +1,5 @@
 """`simsuite sample`."""
 
-import os
-import shlex
-import subprocess
 from pathlib import Path
 
 import click
@@ -13,6 +10,7 @@ from simsuite.core.errors import InputError, Problem
 from simsuite.core.staging import Staging, sha256_of
 from simsuite.models import get_model
 from simsuite.pipeline.loading import sample_options
+from simsuite.pipeline.misplaced import command_line
 
 
 @click.command("sample", epilog="\b\nExample:\n  simsuite sample simfluve my-study")
@@ -32,8 +30,8 @@ def command(name: str, folder: Path) -> None:
         if edited:
             raise InputError(edited)
         files = staging.commit()
-    console.show("Wrote:\n" + "\n".join(f"  {file}" for file in files) + "\n\nRun it with:")
-    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    console.show_written(files)
+    console.show("\nRun it with:")
     for sample in model.samples:
         options = as_arguments(model.options, sample_options(model, sample, folder))
-        console.show("  " + join(["simsuite", name, str(folder / sample.input), *options]))
+        console.show("  " + command_line(name, folder / sample.input, *options))

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from simsuite.cli import console, sweep_output
-from simsuite.cli.options import QUIET, THREADS
+from simsuite.cli.options import PATH, QUIET, THREADS
 from simsuite.core.errors import InputError, quote
 from simsuite.core.staging import Staging
 from simsuite.formats.safe_text import file_name
@@ -25,7 +25,6 @@ from simsuite.studies.sweep.starts import load_starts
 
 SCRIPT = "sweep.sbatch"
 
-_PATH = click.Path(path_type=Path, readable=False)
 _EXCLUSIVE = ("check", "status", "slurm_script", "shard")
 _NEEDS = {
     "sbatch": ("slurm_script",),
@@ -62,9 +61,9 @@ class _Terminal(Observer):
     epilog="\b\nExample:\n  simsuite sweep plan.toml --check\n"
     "  simsuite sweep plan.toml -o results/plan --report",
 )
-@click.argument("plan", type=_PATH)
+@click.argument("plan", type=PATH)
 @click.option(
-    "-o", "--out", type=_PATH, metavar="DIR", help="The folder.  [default: results/<plan's name>]"
+    "-o", "--out", type=PATH, metavar="DIR", help="The folder.  [default: results/<plan's name>]"
 )
 @click.option("--check", is_flag=True, help="List the scenarios, and estimate time and disk.")
 @click.option("--status", is_flag=True, help="Show the done, failed and missing tasks.")

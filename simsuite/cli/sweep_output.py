@@ -98,7 +98,8 @@ def show_outcome(sweep: Sweep, outcome: "Outcome", shard: "Shard | None") -> Non
             _show_start(file, [*keys, "scenario_name", "outcome"], _AVERTED)
         elif file.name == "sensitivity.csv":
             _show_start(file, ["outcome", "parameter"], _SENSITIVITY)
-    console.show("\nWrote:\n" + "\n".join(f"  {file}" for file in outcome.files))
+    console.show("")
+    console.show_written(outcome.files)
 
 
 _LISTED = ("grid", "sequence")

@@ -10,9 +10,9 @@ from simsuite.core.errors import InputError
 from simsuite.models import REGISTRY, get_model
 
 
-def command_line(command: str, path: Path) -> str:
+def command_line(command: str, path: Path, *options: str) -> str:
     """Fit to be pasted into the user's shell."""
-    words = ["simsuite", command, str(path)]
+    words = ["simsuite", command, str(path), *options]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
