@@ -6,9 +6,8 @@ import numpy as np
 from matplotlib.ticker import FuncFormatter
 
 from simsuite.core.model import Chart
-from simsuite.core.plotting import BLUE, GREEN, VERMILION, new_figure
+from simsuite.core.plotting import BLUE, GREEN, VERMILION, draw_band, new_figure
 from simsuite.core.results import Results
-from simsuite.core.tables import as_array
 
 TIME = "Model time (years)"
 
@@ -19,7 +18,7 @@ def draw(results: Results) -> Iterator[Chart]:
 
 
 def _columns(results: Results, table: str) -> dict[str, np.ndarray]:
-    return {name: as_array(c).astype(float) for name, c in results.columns(table).items()}
+    return {name: column.astype(float) for name, column in results.arrays(table).items()}
 
 
 def _last_time(results: Results) -> str:
@@ -32,7 +31,7 @@ def _detection_rate(results: Results) -> Chart:
     marker = "o" if len(trend["time"]) < 3 else None
     axes.plot(trend["time"], trend["ncdr_per_100000"], marker=marker, label=f"All {runs:,} runs")
     band = trend["time"], trend["ncdr_low"], trend["ncdr_high"]
-    axes.fill_between(*band, color=BLUE, alpha=0.2, linewidth=0, label="Middle 95% of the runs")
+    draw_band(axes, *band, "Middle 95% of the runs", alpha=0.2)
     axes.set(xlabel=TIME, ylabel="New cases per 100,000 person-years", ylim=(0, None))
     axes.set_title("New case detection rate")
     axes.legend(frameon=False)
