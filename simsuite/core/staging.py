@@ -50,6 +50,10 @@ class Staging:
     def names(self) -> list[str]:
         return list(self._drafts)
 
+    def checksums(self) -> dict[str, str]:
+        """The SHA-256 of each draft so far, by the name that it will have."""
+        return {name: sha256_of(draft) for name, draft in self._drafts.items()}
+
     def reserve(self, name: str) -> None:
         """Check, before the work is done, a name whose draft will be asked for later."""
         self.path(name).unlink()

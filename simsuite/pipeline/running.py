@@ -18,7 +18,7 @@ from simsuite.core.record import FORMAT_VERSION, RunRecord
 from simsuite.core.results import Results
 from simsuite.core.runner import Sink, run_replicates
 from simsuite.core.scenario import Scenario
-from simsuite.core.staging import Staging, sha256_of
+from simsuite.core.staging import Staging
 from simsuite.core.version import __version__
 from simsuite.formats.safe_text import file_name
 from simsuite.models import get_model
@@ -191,7 +191,7 @@ class Run:
             self._plot(in_memory, staging)
         for name, write in self.request.extras.items():
             write(in_memory, self._record({}, warnings), staging.path(self._own_name(name)))
-        checksums = {name: sha256_of(staging.path(name)) for name in staging.names}
+        checksums = staging.checksums()
         record = self._record(checksums, warnings).to_text()
         staging.path(self._own_name("run.json")).write_bytes(record.encode())
         on_disk = {

@@ -101,7 +101,7 @@ def commit(staging: Staging, record: RunRecord, fitted_input: str) -> tuple[list
     folder, earlier = staging.folder, {}
     with contextlib.suppress(InputError):
         earlier = read_record(folder / RECORD).outputs
-    checksums = {name: sha256_of(staging.path(name)) for name in staging.names}
+    checksums = staging.checksums()
     text = record.model_copy(update={"outputs": checksums}).to_text()
     staging.path(RECORD).write_bytes(text.encode())
     written, warnings = staging.commit(), []

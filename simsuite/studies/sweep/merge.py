@@ -7,7 +7,7 @@ import numpy as np
 
 from simsuite.core.parameters import to_plain
 from simsuite.core.record import FORMAT_VERSION, SWEEP_NOTE, RunRecord
-from simsuite.core.staging import Staging, sha256_of
+from simsuite.core.staging import Staging
 from simsuite.core.tables import Table
 from simsuite.formats.csv_writer import encode_header, encode_rows
 from simsuite.formats.safe_text import file_name
@@ -63,7 +63,7 @@ class Merge:
                 keys = self.design.columns(np.array(list(self.failures)), [*self.outcomes, "error"])
                 errors = as_column(list(self.failures.values()), longest=np.inf)
                 _write_csv(staging.path(FAILURES), [{**keys, "error": errors}])
-            checksums = {name: sha256_of(staging.path(name)) for name in staging.names}
+            checksums = staging.checksums()
             staging.path(RECORD).write_bytes(self._record(files, checksums).to_text().encode())
             written = staging.commit()
         if not self.failures:
