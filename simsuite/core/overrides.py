@@ -109,12 +109,12 @@ def new_value(override: Override, old: Any) -> Any:
     if isinstance(value, str) and (override.scales or not isinstance(old, str)):
         value = _from_text(value)
     if override.scales:
-        if not _is_number(value) or not math.isfinite(value):
+        if not is_number(value) or not math.isfinite(value):
             raise InputError.at(override.where(), f"the factor {quote(value)} is not a number.")
         return _scaled(old, value, override)
-    if isinstance(old, (list, tuple, np.ndarray)) and _is_number(value):
+    if isinstance(old, (list, tuple, np.ndarray)) and is_number(value):
         return _filled(old, value)
-    if isinstance(value, bool) and (_is_number(old) or isinstance(old, np.ndarray)):
+    if isinstance(value, bool) and (is_number(old) or isinstance(old, np.ndarray)):
         return str(value)  # which validation refuses; it would take True for 1
     return value
 
@@ -130,7 +130,7 @@ def _from_text(text: str) -> Any:
     return text if isinstance(value, int) and abs(value) > 1e300 else value
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return isinstance(value, (int, float)) and not isinstance(value, bool)
 
 
@@ -145,7 +145,7 @@ def _scaled(old: Any, factor: float, override: Override) -> Any:
         return [x * factor if type(x) is float else _scaled(x, factor, override) for x in old]
     if type(old) is float:
         return old * factor
-    if not _is_number(old) and not isinstance(old, np.ndarray):
+    if not is_number(old) and not isinstance(old, np.ndarray):
         raise InputError.at(override.where(), f"only numbers can be scaled, not {quote(old)}.")
     with np.errstate(over="ignore"):
         product = old * float(factor)

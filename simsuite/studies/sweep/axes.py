@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from simsuite.core.errors import InputError, Problem, quote
-from simsuite.core.overrides import Override, parse_overrides, value_at
+from simsuite.core.overrides import Override, is_number, parse_overrides, value_at
 from simsuite.core.parameters import to_plain
 from simsuite.core.reading import Location
 from simsuite.core.scenario import Scenario
 from simsuite.studies.sweep.design import Axis, Design, Factor, Role, as_column
-from simsuite.studies.sweep.plan import Range, is_number
+from simsuite.studies.sweep.plan import Range
 from simsuite.studies.sweep.reader import PlanFile
 from simsuite.studies.sweep.sampling import spread
 

@@ -8,9 +8,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from simsuite.core.overrides import Override
+from simsuite.core.overrides import Override, is_number
 from simsuite.core.tables import Column, Labels
-from simsuite.studies.sweep.plan import is_number
 
 Role = Literal["grid", "sequence", "sample", "sensitivity", "scenarios"]
 

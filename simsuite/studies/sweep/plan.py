@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, model_validator
 
 from simsuite.core.errors import quote, suggest
 from simsuite.core.limits import MAX_REPLICATES
+from simsuite.core.overrides import is_number
 from simsuite.core.parameters import Parameters, invalid, parameter
 
 MAX_SCENARIOS = 10_000_000
@@ -17,10 +18,6 @@ MAX_NAMED = 1000
 MAX_RUNS = 1_000_000_000  # scenarios x replicates
 
 STEP_KEYS = ("from", "to", "step", "count")
-
-
-def is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _stepped(steps: dict[str, Any]) -> list[Any]:

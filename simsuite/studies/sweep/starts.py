@@ -10,6 +10,7 @@ from typing import Any
 
 from simsuite.core.errors import InputError, Problem, quote, suggest
 from simsuite.core.model import Model, Option
+from simsuite.core.overrides import is_number
 from simsuite.core.scenario import Scenario
 from simsuite.formats.text import fold
 from simsuite.formats.values import parse_switch
@@ -17,7 +18,7 @@ from simsuite.models import REGISTRY, get_model
 from simsuite.pipeline.loading import load_scenario
 from simsuite.pipeline.running import choose_outputs
 from simsuite.studies.sweep.axes import override
-from simsuite.studies.sweep.plan import Named, is_number
+from simsuite.studies.sweep.plan import Named
 from simsuite.studies.sweep.reader import PlanFile
 
 CLOCK = datetime(2000, 1, 1)  # a sweep writes no file that holds the time
