@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING
 import click
 
 from simsuite.cli import console
+from simsuite.cli.options import PATH
 from simsuite.core.errors import InputError
 from simsuite.core.staging import Staging
-from simsuite.formats.safe_text import terminal_text
 from simsuite.studies.compare.findings import Comparison, Tolerance, Verdict, counted
 
 if TYPE_CHECKING:
     from simsuite.studies.compare.statistical import StatisticalComparison
 
-_PATH = click.Path(path_type=Path, readable=False)
 _MOST_LINES = 40  # of one file; --junit has them all
 
 
@@ -24,8 +23,8 @@ _MOST_LINES = 40  # of one file; --junit has them all
     epilog="\b\nExamples:\n  simsuite compare golden results/today --rtol 1e-6\n"
     "  simsuite compare golden results/today --statistical",
 )
-@click.argument("expected", type=_PATH)
-@click.argument("actual", type=_PATH)
+@click.argument("expected", type=PATH)
+@click.argument("actual", type=PATH)
 @click.option("--rtol", default=0.0, metavar="X", help="Difference allowed, relative to EXPECTED.")
 @click.option("--atol", default=0.0, metavar="X", help="Absolute difference allowed on top of it.")
 @click.option(
@@ -34,7 +33,7 @@ _MOST_LINES = 40  # of one file; --junit has them all
 @click.option(
     "--statistical", is_flag=True, help="Compare the distributions over replicates in summary.csv."
 )
-@click.option("--junit", type=_PATH, metavar="FILE", help="Also write a JUnit XML report.")
+@click.option("--junit", type=PATH, metavar="FILE", help="Also write a JUnit XML report.")
 @click.option("-q", "--quiet", is_flag=True, help="Print only what differs.")
 def command(
     expected: Path,
@@ -84,11 +83,11 @@ def command(
 
 
 def _show_verdict(verdict: Verdict) -> None:
-    name, lines = terminal_text(verdict.name), verdict.differences
+    name, lines = verdict.name, verdict.differences
     if not lines:
-        click.echo(f"{click.style('ok', fg='green')}       {name} ({verdict.remark})")
+        console.show(f"       {name} ({verdict.remark})", click.style("ok", fg="green"))
         return
-    click.echo(f"{click.style('DIFFERS', fg='red', bold=True)}  {name}")
+    console.show(f"  {name}", click.style("DIFFERS", fg="red", bold=True))
     more = [f"and {len(lines) - _MOST_LINES:,} more; --junit lists them all"]
     for line in lines[:_MOST_LINES] + more * (len(lines) > _MOST_LINES):
         console.show(f"           {line}")

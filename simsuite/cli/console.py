@@ -25,10 +25,13 @@ def tell(kind: str, message: str) -> None:
         _discard(sys.stderr)
 
 
-def show(text: str) -> None:
-    """A reader that has gone away, as `head` does, changes neither the work nor the exit code."""
+def show(text: str, lead: str = "") -> None:
+    """`lead` is our own, and may be coloured.
+
+    A reader that has gone away, as `head` does, changes neither the work nor the exit code.
+    """
     try:
-        click.echo(terminal_text(text))
+        click.echo(lead + terminal_text(text))
     except BrokenPipeError:
         _discard(sys.stdout)
 

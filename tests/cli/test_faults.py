@@ -90,6 +90,15 @@ def test_a_closed_pipe_loses_no_result(earlier):
     assert visible()["summary.csv"].count(b"\n") == 4
 
 
+def test_a_closed_pipe_does_not_turn_equal_results_into_a_difference(earlier):
+    reading, writing = os.pipe()
+    os.close(reading)
+    words = [sys.executable, "-m", "simsuite", "compare", "out", "out"]
+    code = subprocess.call(words, stdout=writing)
+    os.close(writing)
+    assert code == 0
+
+
 def test_two_runs_into_one_folder_leave_one_whole_result(earlier):
     runs = [start("-n", 20, "--tables", "outcomes", "--seed", seed) for seed in (1, 2)]
     assert [(run.communicate(), run.returncode)[1] for run in runs] == [0, 0]
